@@ -73,7 +73,7 @@ if not isinstance(n_points, int) or n_points < 10:
     raise ValueError(f"n_points must be a whole number, at least 10; got {n_points!r}")
 unit = np.linspace(0, 1, n_points) ** 2  # closest together near 0, where the curves bend
 ONE, TWO = style.PATCH_COLORS[:2]
-book = Chapter()
+book = Chapter("arditi_2015")
 
 # %% [markdown]
 # ## The model

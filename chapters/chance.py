@@ -50,7 +50,7 @@ from patchdyn.book import Chapter, GridExplorer, Panel, always
 
 if not isinstance(runs, int) or runs < 200:
     raise ValueError(f"runs must be a whole number of at least 200; got {runs}")
-book = Chapter()
+book = Chapter("chance")
 ours = partial(book.reproduced, origin="book")
 
 # %% [markdown]

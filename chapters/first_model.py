@@ -85,7 +85,7 @@ fish = follow([5, 5], years, D)
 from patchdyn.book import Chapter, agree
 from patchdyn.plots import response_curve, style
 
-book = Chapter()
+book = Chapter("first_model")
 PONDS = dict(zip(["small pond", "large pond"], style.PATCH_COLORS, strict=False))
 fig_time, series = plt.subplots(figsize=(5.5, 3.1))
 for row, K, (pond, color) in zip(fish, (K1, K2), PONDS.items(), strict=True):

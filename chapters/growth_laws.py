@@ -116,7 +116,7 @@ from patchdyn import Logistic, equilibrium
 from patchdyn.book import Chapter, GridExplorer, Panel, agree, always, proves, runs, says, slope
 from patchdyn.plots import response_curve, scenario_map, style
 
-book = Chapter()
+book = Chapter("growth_laws")
 ours = partial(book.reproduced, origin="book")
 rule = (K2 - K1) * (1 / l1 - 1 / l2)
 measured = slope(lambda rate: attractor(Metapopulation(ponds), rate, [5, 5]).total, h=1e-4)

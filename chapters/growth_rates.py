@@ -48,7 +48,7 @@ from patchdyn.plots import style
 from patchdyn import Logistic, simulate
 from patchdyn.book import Chapter, agree, always
 
-book = Chapter()
+book = Chapter("growth_rates")
 
 # %% [markdown]
 # ## Counts of a recovery

@@ -81,7 +81,7 @@ from patchdyn.book import (
     slope,
 )
 
-book = Chapter()
+book = Chapter("grumbach_2023")
 COLORS = style.PATCH_COLORS[:2]
 
 

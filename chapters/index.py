@@ -32,7 +32,7 @@ from patchdyn.plots import response_curve, style
 
 if points < 2:
     raise ValueError(f"points must be at least 2; got {points}")
-book = Chapter()
+book = Chapter("index")
 
 # For each scenario: its heading, the reserve's growth factor, and the share harvested next door.
 cases = {

@@ -55,7 +55,7 @@ from patchdyn import simulate
 from patchdyn.book import Chapter, Check, GridExplorer, Panel, agree, always
 from patchdyn.plots import phase_plane, scenario_map, style
 
-book = Chapter()
+book = Chapter("jorba_cusco_2023")
 if not all(isinstance(n, int) and n >= 1 for n in (n_totals, n_splits, runs)):
     raise ValueError("n_totals, n_splits and runs must be whole numbers of at least 1")
 

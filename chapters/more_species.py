@@ -138,7 +138,7 @@ from patchdyn import Logistic, LotkaVolterra, equilibrium
 from patchdyn.book import Chapter, agree, always, log_uniform, proves, says, slope
 from patchdyn.plots import response_curve, scenario_map, style
 
-book, rng = Chapter(), np.random.default_rng(seed)
+book, rng = Chapter("more_species"), np.random.default_rng(seed)
 ours = partial(book.reproduced, origin="book")
 
 home = np.geomspace(0.05, 2, 300)

@@ -87,7 +87,7 @@ from patchdyn import simulate
 from patchdyn.book import Chapter, Check, TwoPatchExplorer, agree, always, log_uniform, shape
 from patchdyn.plots import scenario_map
 
-book = Chapter()
+book = Chapter("reurik_2025")
 FISHED, RESERVE = style.PATCH_COLORS[:2]
 ARROW = {"arrowstyle": "-|>", "color": style.INK, "lw": 1.5}
 

@@ -58,7 +58,7 @@ from patchdyn import Logistic, simulate
 from patchdyn.book import Chapter, Check, GridExplorer, Panel, agree, always, slope
 from patchdyn.plots import style
 
-book = Chapter()
+book = Chapter("ruiz_herrera_2018")
 
 # %% [markdown]
 # ## The model

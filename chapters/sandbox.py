@@ -23,7 +23,7 @@ import numpy as np
 
 from patchdyn.book import Chapter, SandboxExplorer
 
-book = Chapter()
+book = Chapter("sandbox")
 
 
 # %% tags=["remove-cell"]

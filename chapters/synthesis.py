@@ -62,7 +62,7 @@ from patchdyn.book import Chapter, TwoPatchExplorer, agree, always, log_uniform,
 
 if n_cases < 200:
     raise ValueError(f"n_cases must be at least 200, so that every scenario occurs; got {n_cases}")
-book = Chapter()
+book = Chapter("synthesis")
 ours = partial(book.reproduced, origin="book")
 
 # %% [markdown]

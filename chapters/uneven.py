@@ -108,7 +108,7 @@ from patchdyn.book import (
 )
 from patchdyn.plots import scenario_map, style
 
-book = Chapter()
+book = Chapter("uneven")
 ours = partial(book.reproduced, origin="book")
 plain = solve_ivp(change, (0, 300), [1, 1], args=(-0.7, 1, 0.5, 0.3), rtol=1e-10, atol=1e-12).y[
     :, -1

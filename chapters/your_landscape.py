@@ -72,7 +72,7 @@ if not isinstance(draws, int) or draws < 2:
     raise ValueError(f"draws must be a whole number of at least 2; got {draws!r}")
 if not my_patches and (my_links or my_options):
     raise ValueError("my_patches must name your patch file if my_links or my_options is given")
-book = Chapter()
+book = Chapter("your_landscape")
 
 # %% [markdown]
 # ## Two tables

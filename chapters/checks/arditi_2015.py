@@ -32,6 +32,9 @@ n_logistic = 1000  # random parameter sets for the logistic model
 n_consumer = 80  # and for the resource-consumer model
 
 # %% tags=["lesson"]
+from patchdyn.book import load_models
+
+load_models("arditi_2015")
 from chapters.arditi_2015 import (
     FAST,
     Habitat,
@@ -86,7 +89,7 @@ for name, value, least in (
 ):
     if not isinstance(value, int) or value < least:
         raise ValueError(f"{name} must be a whole number, at least {least}; got {value!r}")
-book = Chapter()
+book = Chapter("checks/arditi_2015")
 rng = np.random.default_rng(seed)
 spread = partial(log_uniform, rng)
 printed = partial(book.reproduced, quoted=True)  # a number or formula that the paper prints

@@ -27,6 +27,9 @@ seed = 2023
 n_cases = 1000  # random pairs of patches for each kind of time
 
 # %% tags=["lesson"]
+from patchdyn.book import load_models
+
+load_models("grumbach_2023")
 from chapters.grumbach_2023 import (
     H,
     Model,
@@ -67,7 +70,7 @@ from scipy.optimize import elementwise
 from patchdyn import BevertonHolt, Logistic, equilibrium, simulate
 from patchdyn.book import Chapter, Check, agree, always, course, log_uniform, proves, says
 
-book = Chapter()
+book = Chapter("checks/grumbach_2023")
 
 # %% [markdown]
 # ## How the claims are tested

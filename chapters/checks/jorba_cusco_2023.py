@@ -28,6 +28,9 @@
 n_random = 600  # random parameter sets for the formulas, at least 100
 
 # %% tags=["lesson"]
+from patchdyn.book import load_models
+
+load_models("jorba_cusco_2023")
 from chapters.jorba_cusco_2023 import (
     FIGURE_7,
     equilibria,
@@ -68,7 +71,7 @@ from patchdyn.book import (
     slope,
 )
 
-book = Chapter()
+book = Chapter("checks/jorba_cusco_2023")
 if not isinstance(n_random, int) or n_random < 100:
     raise ValueError(f"n_random must be a whole number of at least 100; got {n_random!r}")
 

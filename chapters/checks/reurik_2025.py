@@ -32,6 +32,9 @@
 n_runs = 60  # fisheries in each test that integrates the continuous model
 
 # %% tags=["lesson"]
+from patchdyn.book import load_models
+
+load_models("reurik_2025")
 from chapters.reurik_2025 import (
     CATCHES,
     FIGURE_7,
@@ -83,7 +86,7 @@ from patchdyn.book import (
 )
 
 # %%
-book = Chapter()
+book = Chapter("checks/reurik_2025")
 
 
 # %% tags=["hide-input"]

@@ -28,6 +28,9 @@ seed = 2018
 n_sets = 48  # random parameter sets for each of the paper's seven cases
 
 # %% tags=["lesson"]
+from patchdyn.book import load_models
+
+load_models("ruiz_herrera_2018")
 from chapters.ruiz_herrera_2018 import (
     ADDED,
     ROLES,
@@ -74,7 +77,7 @@ if not isinstance(n_sets, int) or n_sets < 4:
     raise ValueError(f"n_sets must be a whole number, 4 or more; got {n_sets}")
 if not isinstance(seed, int) or seed < 0:
     raise ValueError(f"seed must be a whole number, 0 or more; got {seed}")
-book = Chapter()
+book = Chapter("checks/ruiz_herrera_2018")
 
 
 def draw(stream: int, low: float, high: float, *shape: int) -> NDArray:

@@ -6,8 +6,8 @@ import pytest
 from matplotlib.figure import Figure
 
 from facts import states
-from patchdyn.book import Chapter, GridExplorer, Panel, drawn, sliders
-from patchdyn.book.build import baseline, seen
+from patchdyn.book import Chapter, GridExplorer, Panel, baseline, drawn, sliders
+from patchdyn.book.build import seen
 from patchdyn.book.record import Exhibit
 
 TOLERANCES = {"x": (1e-6, 1e-9), "gain": (0, 5), "kind": (1e-6, 1e-9)}

@@ -3,29 +3,9 @@
 import importlib.util
 import math
 
-import matplotlib as mpl
-import matplotlib.pyplot as plt
 import pytest
 
-from patchdyn.book.build.notebooks import read
-from places import ROOT
-
-CHAPTERS = ROOT / "chapters"
-
-
-def run(name, **parameters):
-    """Run a lesson's cells in this process, and return its names."""
-    names = {}
-    with mpl.rc_context():
-        for cell in read(CHAPTERS / f"{name}.py").cells:
-            tags = cell.metadata.get("tags", [])
-            if cell.cell_type == "code" and "ipywidgets" not in cell.source:
-                exec(cell.source, names)
-            if "parameters" in tags:
-                assert set(parameters) <= set(names)
-                names |= parameters
-    plt.close("all")
-    return names
+from book.rerunning import run
 
 
 @pytest.mark.parametrize(

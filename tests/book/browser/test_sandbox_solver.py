@@ -61,7 +61,7 @@ def chapter_presets():
     cells = jupytext.read(ROOT / "chapters" / "sandbox.py").cells
     for code in (cell.source for cell in cells if cell.cell_type == "code"):
         if "presets" not in names:
-            exec(code.replace("book = Chapter()", ""), names)
+            exec(code.replace('book = Chapter("sandbox")', ""), names)
     return {name: values for name, (_, values) in names["presets"].items()}
 
 

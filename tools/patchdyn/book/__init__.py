@@ -4,7 +4,7 @@ from patchdyn.book.chapter import Chapter
 from patchdyn.book.checks import Check, agree, always, digits, proves, says
 from patchdyn.book.explorers import GridExplorer, Panel, SandboxExplorer, TwoPatchExplorer
 from patchdyn.book.probes import course, log_uniform, runs, shape, slope
-from patchdyn.book.source import data_file
+from patchdyn.book.source import data_file, load_models
 
 __all__ = [
     "Chapter",
@@ -18,6 +18,7 @@ __all__ = [
     "course",
     "data_file",
     "digits",
+    "load_models",
     "log_uniform",
     "proves",
     "runs",

@@ -18,7 +18,8 @@ from matplotlib.figure import Figure
 from patchdyn.book import drawn, markup, sliders
 from patchdyn.book.checks import Check
 from patchdyn.book.explorers.widget import Explorer
-from patchdyn.book.record import FOLDER_VARIABLE, WEIGHTS, Claim, Exhibit, Record
+from patchdyn.book.published import Published
+from patchdyn.book.record import CHANGED_VARIABLE, FOLDER_VARIABLE, WEIGHTS, Claim, Exhibit, Record
 from patchdyn.plots import style
 
 # Columns of equal length, or a list of such tables to stack, one per panel.
@@ -32,13 +33,16 @@ _COPY = "Our machine-extracted text is the likely cause. It is not counted again
 class Chapter:
     """Shows figures, tables and claims, and records them when the book is being built.
 
-    Creating one applies the house style. A notebook run by hand writes no file.
+    Creating one applies the house style. A notebook run by hand writes no file. Given the
+    name of its `page` in the book, it says where a rerun departs from the published one.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, page: str = "") -> None:
         self._record = Record()
         folder = os.environ.get(FOLDER_VARIABLE)
         self._folder = Path(folder).resolve() if folder else None
+        is_rerun = not folder or os.environ.get(CHANGED_VARIABLE)
+        self._published = Published(page) if page and is_rerun else None
         self._widgets = list[Widget]()
         Widget.on_widget_constructed(self._widgets.append)
         # Resolving the inline backend changes the style, so that comes first.
@@ -52,6 +56,16 @@ class Chapter:
             # With its last zeros, which say how closely a number is held.
             exact = value if isinstance(value, str | Integral) else f"{value:#.4g}"
             self._record.shown[f"{{{{ {name} }}}}"] = str(exact)
+        record = self._record
+        if self._published and (
+            sentences := list(self._published.sentences(values, record.shown, record.glued))
+        ):
+            _show(markup.changed("Its reasoning may not fit the new numbers:", *sentences))
+
+    def answer(self, text: str) -> None:
+        """Show the answer to an exercise in a fold, which stays shut when the cell is run."""
+        self._record.shown[f"answer {' '.join(text.split()[:3])}"] = text
+        _show(markup.answer(text))
 
     def figure(
         self,
@@ -216,7 +230,7 @@ class Chapter:
     def _show_exhibit(
         self, exhibit: Exhibit, caption: str, figure: Figure | None, frame: pd.DataFrame | None
     ) -> None:
-        blocks, files, shown = [], {}, {"caption": " ".join(caption.split())}
+        blocks, files, text, shown = [], {}, "", {"caption": " ".join(caption.split())}
         if frame is not None:
             text = frame.to_csv(index=False, float_format="%.9g", lineterminator="\n")
             files[f"{exhibit.stem}.csv"] = text.encode()
@@ -236,7 +250,11 @@ class Chapter:
             for name, content in files.items():
                 (self._folder / "figures" / name).write_bytes(content)
         self._record.exhibits[exhibit.stem] = exhibit
-        self._record.shown |= {f"{exhibit.stem}, {part}": entry for part, entry in shown.items()}
+        shown = sliders.prefixed(exhibit.stem, shown)
+        self._record.shown |= shown
+        if self._published and self._published.lacks(exhibit, shown, text):
+            kind = "table" if exhibit.is_table else "figure"
+            _show(markup.changed(f"What it says of this {kind} may no longer hold."))
         _show(markup.captioned(exhibit, caption, *blocks))
 
 

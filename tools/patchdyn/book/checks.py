@@ -83,8 +83,8 @@ def agree(
     good = _per_case(np.isclose(claimed, actual, rtol=rtol, atol=atol))
     terms = f"agree in {good.size}, rtol {np.max(rtol):.1e}, atol {np.max(atol):.1e}"
     if good.all():
-        limits = (rtol and f"a relative {rtol:.1e}", atol and f"{atol:.1e}")
-        within = re.sub(r"(\.0)?e-0?", "e-", " + ".join(limit for limit in limits if limit))
+        limits = (rtol and f"a relative {rtol:.1e}", atol and f"an absolute {atol:.1e}")
+        within = re.sub(r"(\.0)?e-0?", "e-", " plus ".join(limit for limit in limits if limit))
         scope = f"in all {good.size:,} cases" if good.size > 1 else f"at {_numbers(actual[0])}"
         computed = f"agrees {scope}" + (f", to {within}" if within else " exactly")
         return Check(True, printed, computed, basis=_basis(good), terms=terms)

@@ -11,6 +11,7 @@ from patchdyn.book.record import Claim, Exhibit, Record
 _MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 _EMBEDDED = re.compile(r'<img data-file="([\w.]+)" src="data:[^"]*"([^>]*)>')
 _CARD = re.compile(r'<div class="pd-claim pd-(reproduced|ours)".*\n\n.*?\*\*(.*?)\.\*\*')
+_ANSWER = "<details><summary>Show the answer</summary>\n\n{}\n\n</details>"
 _SHORTEST_FOLD = 3
 _BADGES = {
     "reproduced": "✓ reproduced",
@@ -58,12 +59,29 @@ def captioned(exhibit: Exhibit, caption: str, *content: str) -> str:
     return box("pd-exhibit", *blocks, anchor=exhibit.anchor)
 
 
+def changed(words: str, *sentences: str) -> str:
+    """Say that a rerun has left the published text behind. Jupyter styles it as an alert."""
+    opening = f"**Changed from the published run**, for which the text was written. {words}"
+    return box("pd-changed alert alert-warning", opening, "\n".join(f"- {s}" for s in sentences))
+
+
+def answer(text: str) -> str:
+    return box("pd-answer", _ANSWER.format(text))
+
+
+def unfold_answers(markdown: str) -> str:
+    """On the site an answer is folded with its solution, and needs no fold of its own."""
+    return re.sub(_ANSWER.format("((?s:.*?))"), r"\1", markdown)
+
+
 def badge(standing: str) -> str:
     return f'<span class="pd-badge pd-{standing}">{_BADGES[standing]}</span>'
 
 
 def card(claim: Claim) -> str:
     result = claim.basis.capitalize() or "Computed"
+    if claim.basis != "proved" and "by SymPy" in (claim.correction_computed or claim.computed):
+        result = f"Part proved, part {result.lower()}"
     said = "Ours" if claim.origin == "book" else "Printed" if claim.quoted else "Our reading"
     if claim.verdict == "assumed":
         sides = [("Chosen", claim.computed), ("Why", claim.note)]

@@ -1,12 +1,16 @@
 """What a run of one chapter leaves behind: its claims, figures, tables and glued numbers."""
 
 import json
+import re
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Self, TypeAlias
 
 # The pipeline sets this to the folder where a chapter stores its record and its figures.
 FOLDER_VARIABLE = "PATCHDYN_RECORD"
+# It sets this too if the run has parameters, so that the page says where it departs.
+CHANGED_VARIABLE = "PATCHDYN_CHANGED"
+GLUED = re.compile(r"\{\{ (\w+) \}\}")
 # What a baseline holds, by its place: words, or numbers and their tolerance, as "1 2 ± 0.01".
 Entries: TypeAlias = dict[str, str]
 WEIGHTS = ("error", "slip", "copy")

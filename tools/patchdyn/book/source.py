@@ -1,7 +1,10 @@
 """Finds the book's sources: a checkout, or the copy inside the installed package."""
 
+import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import yaml
@@ -33,6 +36,21 @@ def data_file(name: str) -> Path:
         known = ", ".join(sorted(path.name for path in folder.glob("*")))
         raise ValueError(f"name must be one of {known}; got {name!r}")
     return folder / name
+
+
+def cells(page: str) -> list[tuple[str, str]]:
+    """Return what follows `# %%` and the text, for each cell of a page of the installed book."""
+    text = (installed_book() / "chapters" / f"{page}.py").read_text(encoding="utf-8")
+    _, *parts = re.split(r"(?m)^# %%(.*)\n", text)
+    return list(zip(parts[::2], parts[1::2], strict=True))
+
+
+def load_models(lesson: str) -> None:
+    """Run a lesson's `parameters` and `model` cells, as the module ``chapters.LESSON``."""
+    module = sys.modules[f"chapters.{lesson}"] = ModuleType(f"chapters.{lesson}")
+    for tags, code in cells(lesson):
+        if '"parameters"' in tags or '"model"' in tags:
+            exec(code, vars(module))
 
 
 def pages(book: Path) -> dict[str, str]:

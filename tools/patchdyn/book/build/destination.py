@@ -7,8 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from patchdyn._folders import Folder, files_in
-from patchdyn.book import source
-from patchdyn.book.build import baseline
+from patchdyn.book import baseline, source
 from patchdyn.book.build.execute import Run, by_chapter
 
 _ALWAYS = ("_build/run/", "_build/src/", "_build/claims.json")

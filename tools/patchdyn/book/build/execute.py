@@ -23,7 +23,7 @@ from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
 from patchdyn.book.build.notebooks import KERNEL, needs_gis
-from patchdyn.book.record import FOLDER_VARIABLE, Record
+from patchdyn.book.record import CHANGED_VARIABLE, FOLDER_VARIABLE, Record
 
 _SECONDS_BETWEEN_REPORTS = 10
 _GIS = ("geopandas", "pyogrio", "rasterio")
@@ -126,7 +126,7 @@ def _papermill(run: Run, timeout: float) -> None:
             progress_bar=False,
             request_save_on_cell_execute=False,
             start_timeout=300,
-            kernel_manager_class=_kernel(run.folder),
+            kernel_manager_class=_kernel(run.folder, bool(run.parameters)),
             resources={"metadata": {"path": str(run.folder)}},
             on_cell_start=note,
             timeout_func=lambda _: math.ceil(min(max(began + timeout - time.monotonic(), 1), 1e9)),
@@ -148,11 +148,12 @@ def _papermill(run: Run, timeout: float) -> None:
     run.problems += run.record.problems or [failure] * bool(failure)
 
 
-def _kernel(folder: Path) -> type[AsyncKernelManager]:
+def _kernel(folder: Path, changed: bool) -> type[AsyncKernelManager]:
     """This Python, whatever the user's "python3" kernel, IPython profile or matplotlibrc."""
     (place := folder / "kernels" / "python3").mkdir(parents=True)
     (folder / "matplotlibrc").touch()  # The one in the working folder comes first.
     env = {FOLDER_VARIABLE: ".", "IPYTHONDIR": "ipython", "PYTHONUTF8": "1"}
+    env[CHANGED_VARIABLE] = "1" * changed
     env |= {"PYTHONSTARTUP": "", "PYTHONOPTIMIZE": "", "PYTHONWARNINGS": "", "MPLBACKEND": ""}
     # The chapters are the unit of parallel work; BLAS threads would only compete with them.
     env["OPENBLAS_NUM_THREADS"] = os.environ.get("OPENBLAS_NUM_THREADS", "1")

@@ -12,14 +12,16 @@ from nbformat.v4 import new_code_cell
 from pybtex.database import parse_file
 
 from patchdyn.book import markup
+from patchdyn.book.record import GLUED
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
-_GLUED = re.compile(r"\{\{ (\w+) \}\}")
+# The calls of `book` that end a cell on show. The site leaves them out.
+PLUMBING = re.compile(r"\s*^book\b.*", re.MULTILINE | re.DOTALL)
 _FOLDED = {"hide-input", "remove-input", "lesson", "solution"}
 _SOLUTION = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
 _MARKDOWN = "text/markdown"
 _PLAIN = (
-    (r"\{(?:doc|download|term)\}`([^`]*?)(?:\s*<[^`]*>)?`", r"\1"),
+    (r"\{(?:doc|download|index|term)\}`([^`]*?)(?:\s*<[^`]*>)?`", r"\1"),
     (
         r"^:::\{dropdown\} (.*)\n((?s:.*?))^:::$",
         r"<details><summary>\1</summary>\n\n\2\n</details>",
@@ -73,7 +75,7 @@ def read(path: Path) -> NotebookNode:
 def unglued(notebook: NotebookNode, glued: Mapping[str, str]) -> list[str]:
     """List the names that the prose asks for and the chapter did not compute."""
     prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    return sorted(set(_GLUED.findall(prose)) - set(glued))
+    return sorted(set(GLUED.findall(prose)) - set(glued))
 
 
 def for_readers(executed: NotebookNode, glued: Mapping[str, str]) -> NotebookNode:
@@ -84,12 +86,9 @@ def for_readers(executed: NotebookNode, glued: Mapping[str, str]) -> NotebookNod
         tags = cell.metadata.get("tags", [])
         cell.metadata = {"tags": tags}
         if cell.cell_type == "markdown":
-            cell.source = _GLUED.sub(lambda match: glued[match[1]], cell.source)
+            cell.source = GLUED.sub(lambda match: glued[match[1]], cell.source)
         elif cell.cell_type == "code":
-            cell.metadata["jupyter"] = {
-                "source_hidden": not _FOLDED.isdisjoint(tags),
-                "outputs_hidden": "solution" in tags,
-            }
+            cell.metadata["jupyter"] = {"source_hidden": not _FOLDED.isdisjoint(tags)}
             cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
             for output in cell.outputs:
                 output.get("data", {}).pop(WIDGET, None)
@@ -149,6 +148,8 @@ def for_site(readable: NotebookNode, pictures: str) -> NotebookNode:
             continue
         if cell.cell_type == "code":
             cell.outputs = list(_merged(cell.outputs, pictures))
+            if not is_checks and "hide-input" not in tags:
+                cell.source = PLUMBING.sub("", cell.source)
             if "solution" in tags:
                 cell.metadata |= {"tags": ["hide-cell", "solution"], "mystnb": _SOLUTION}
             elif is_checks or "hide-input" in tags:
@@ -166,6 +167,7 @@ def _merged(outputs: list[NotebookNode], pictures: str) -> Iterator[NotebookNode
         run = list(group)
         if is_markdown:
             text = "\n\n".join(markup.fold_cards(output.data[_MARKDOWN] for output in run))
+            text = markup.unfold_answers(text)
             run[0].data = {_MARKDOWN: markup.link_pictures(text, pictures)}
             del run[1:]
         yield from run

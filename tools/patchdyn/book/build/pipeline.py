@@ -10,8 +10,8 @@ from pathlib import Path
 import jupytext
 from nbformat import NotebookNode
 
-from patchdyn.book import source
-from patchdyn.book.build import baseline, destination, notebooks, report, seen
+from patchdyn.book import baseline, source
+from patchdyn.book.build import destination, notebooks, report, seen
 from patchdyn.book.build.execute import GC_THRESHOLD, Run, by_chapter, execute
 from patchdyn.book.build.site import build_site
 

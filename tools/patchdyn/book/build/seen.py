@@ -10,7 +10,7 @@ from operator import itemgetter
 from nbformat import NotebookNode
 
 from patchdyn.book import drawn
-from patchdyn.book.build.baseline import NUMBER
+from patchdyn.book.baseline import NUMBER
 from patchdyn.book.build.execute import Run
 from patchdyn.book.build.notebooks import WIDGET
 from patchdyn.book.record import Entries

@@ -31,14 +31,14 @@ def write(folder: Path, entries: Entries) -> None:
 
 def files(folder: Path) -> dict[str, str]:
     """Return the hashes of the baseline in `folder` and of the files that it lists."""
-    stored = _read(folder).items()
+    stored = read(folder).items()
     listed = {name.removeprefix(_FILE): mark for name, mark in stored if name.startswith(_FILE)}
     return listed | {NAME: digest(folder / NAME)}
 
 
 def departures(exhibits: Collection[Exhibit], fresh: Path, kept: Path) -> list[str]:
     """Say how the baseline and the CSV files in `fresh` leave those in `kept`."""
-    new, old = _read(fresh), _read(kept)
+    new, old = read(fresh), read(kept)
     found = [
         f"{kept / name} is missing, or is not as --update wrote it"
         for name, mark in files(kept).items()
@@ -46,22 +46,22 @@ def departures(exhibits: Collection[Exhibit], fresh: Path, kept: Path) -> list[s
     ]
     for exhibit in exhibits:
         if exhibit.tolerances and (kept / (name := f"{exhibit.stem}.csv")).is_file():
-            changes = _changes(_rows(fresh / name), _rows(kept / name), exhibit)
-            found += [f"{name}, {change}" for change in changes]
+            table = (fresh / name).read_text(encoding="utf-8")
+            found += [f"{name}, {each}" for each in changes(table, kept / name, exhibit)]
     for name in old | new:
         if name not in new or name not in old:
             state = "is gone; it was" if name in old else "is new:"
             found.append(f"{name} {state} {_short(old.get(name) or new[name])}")
         # The bytes of a picture vary with fonts and versions.
-        elif not name.startswith(_FILE) and (change := _change(new[name], old[name])):
-            found.append(f"{name} moved {change}")
+        elif not name.startswith(_FILE) and (how := change(new[name], old[name])):
+            found.append(f"{name} moved {how}")
     if len(found) > _MOST_SHOWN:
         more = len(found) - _MOST_SHOWN
         found[_MOST_SHOWN:] = [f"and {more} more: compare {fresh / NAME} with {kept / NAME}"]
     return found
 
 
-def _read(folder: Path) -> Entries:
+def read(folder: Path) -> Entries:
     try:
         return dict(json.loads((folder / NAME).read_bytes())) if (folder / NAME).exists() else {}
     except ValueError as error:
@@ -72,7 +72,7 @@ def _short(text: str) -> str:
     return f"'{text}'" if len(text) < 120 else f"'{text[:116]} ...'"
 
 
-def _change(new: str, old: str) -> str:
+def change(new: str, old: str) -> str:
     """Say from what to what an entry moved, or nothing if it is within its tolerance."""
     then, now = (_NUMBERS.fullmatch(entry) for entry in (old, new))
     if then and now and len(befores := then[1].split()) == len(afters := now[1].split()):
@@ -103,12 +103,10 @@ def _rounds(before: str, now: str) -> bool:
     return abs(new - old) <= unit * is_long
 
 
-def _rows(path: Path) -> list[list[str]]:
-    with path.open(encoding="utf-8", errors="replace", newline="") as file:
-        return [row for row in csv.reader(file) if row]
-
-
-def _changes(new: list[list[str]], old: list[list[str]], exhibit: Exhibit) -> Iterator[str]:
+def changes(table: str, kept: Path, exhibit: Exhibit) -> Iterator[str]:
+    """Say which columns of a `table`, given as CSV, leave those in the file `kept`."""
+    texts = (table, kept.read_text(encoding="utf-8", errors="replace"))
+    new, old = ([row for row in csv.reader(text.splitlines()) if row] for text in texts)
     if new[:1] != old[:1] or list(map(len, new)) != list(map(len, old)):
         yield f"moved from {len(old) - 1} rows of {old[:1]} to {len(new) - 1} of {new[:1]}"
         return
