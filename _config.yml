@@ -28,6 +28,7 @@ sphinx:
       - sphinx-mathjax-offline
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
+      - patchdyn.book.build.search
     add_module_names: false
     autodoc_member_order: bysource
     autodoc_typehints: none
@@ -41,7 +42,7 @@ sphinx:
     bibtex_default_style: plain
     html_static_path: [chapters/_static]
     html_css_files: [book.css]
-    html_js_files: [book.js]
+    html_js_files: [book.js, search.js]
     html_favicon: chapters/_static/favicon.svg
     html_theme_options:
       navbar_persistent: []

@@ -48,6 +48,7 @@ parts:
   - caption: Reference
     chapters:
       - file: chapters/report
+      - file: chapters/contest
       - file: chapters/running
       - file: chapters/glossary
       - file: chapters/api

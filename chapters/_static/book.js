@@ -1,14 +1,16 @@
-// A link to a claim opens the fold that holds it. Not every browser does this by itself.
-for (const event of ["load", "hashchange"]) {
-  window.addEventListener(event, () => {
-    const target = document.getElementById(location.hash.slice(1));
-    const fold = target?.closest("details:not([open])");
-    if (fold) {
-      fold.open = true;
-      target.scrollIntoView();
-    }
-  });
-}
+document.addEventListener("click", (event) => {
+  // A picture that had to shrink grows in its place, and scrolls: a phone shows its file smaller still.
+  const link = event.target.closest("a.pd-picture");
+  const image = link?.querySelector("img");
+  if (link && (innerWidth <= 600 || link.matches(".pd-large") || image.clientWidth < 0.8 * image.getAttribute("width"))) {
+    event.preventDefault();
+    const share = event.offsetX / image.clientWidth;
+    link.classList.toggle("pd-large");
+    link.scrollLeft = share * link.scrollWidth - link.clientWidth / 2;
+  }
+  // On a narrow screen Contents covers the page, so it closes when a section is chosen.
+  if (event.target.closest("dialog a[href^='#']")) event.target.closest("dialog").close();
+});
 
 // Keep the punctuation after a formula on the formula's line.
 document.addEventListener("DOMContentLoaded", () => {

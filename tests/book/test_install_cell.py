@@ -1,6 +1,7 @@
 """A downloaded notebook, run where patchdyn is missing."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,7 +11,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-from patchdyn.book.build import notebooks
+from patchdyn.book.build import jupyter, notebooks
 from places import ROOT
 
 CODE = """import patchdyn.book
@@ -39,7 +40,7 @@ def test_it_installs_from_git_once_and_runs_on_in_the_same_kernel(tmp_path):
 
     def run(revision):
         address = f"git+file://localhost{clone}@{revision}"
-        notebook = notebooks.with_install_cell(plain, address)
+        notebook = jupyter.download(plain, ROOT, address)
         # This one would fail if it tried to install again.
         notebook.cells.append(new_code_cell(notebook.cells[0].source.replace("@main", "@absent")))
         nbformat.write(notebook, tmp_path / "in.ipynb")
@@ -53,7 +54,20 @@ def test_it_installs_from_git_once_and_runs_on_in_the_same_kernel(tmp_path):
     assert (Path(file).parents[1], float(total)) == (packages, pytest.approx(1.8))
 
 
-@pytest.mark.parametrize(("name", "extras"), [("your_landscape", "book,gis"), ("index", "book")])
-def test_only_a_notebook_with_maps_asks_for_the_extra_gis(name, extras):
-    notebook = notebooks.with_install_cell(notebooks.read(ROOT / "chapters" / f"{name}.py"), "URL")
-    assert f"'patchdyn[{extras}] @ URL'" in notebook.cells[0].source
+@pytest.mark.parametrize(
+    ("name", "wanted"),
+    [
+        ("index", "patchdyn anywidget"),
+        ("your_landscape", "patchdyn[gis] anywidget"),
+        ("checks/grumbach_2023", "patchdyn anywidget sympy"),
+    ],
+)
+def test_it_asks_only_for_what_the_notebook_imports(name, wanted):
+    notebook = jupyter.download(notebooks.read(ROOT / "chapters" / f"{name}.py"), ROOT, "URL")
+    assert re.findall(r": '([\w\[\]]+)", notebook.cells[0].source) == wanted.split()
+
+
+def test_a_notebook_imports_nothing_of_the_build():
+    code = "import sys, patchdyn.book; patchdyn.book.Chapter('index'); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"jupytext", "nbformat", "papermill", "sphinx", "sympy", "yaml"} & set(loaded)

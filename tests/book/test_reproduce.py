@@ -116,10 +116,11 @@ def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("a book")
     shutil.copytree(ROOT / "chapters" / "_static", folder / "chapters" / "_static")
     shutil.copy(ROOT / "_config.yml", folder)
-    for name in ("references.bib", "references.md", "report.md"):
+    for name in ("references.bib", "references.md", "report.md", "contest.md"):
         shutil.copy(ROOT / "chapters" / name, folder / "chapters")
     toc = "format: jb-book\nroot: chapters/ponds\nchapters:\n"
     toc += "- file: chapters/report\n- file: chapters/references\n- file: chapters/running\n"
+    toc += "- file: chapters/contest\n"
     (folder / "_toc.yml").write_text(toc)
     (folder / "chapters" / "ponds.py").write_text(CHAPTER)
     shutil.copy(ROOT / "chapters" / "running.md", folder / "chapters")
@@ -157,7 +158,7 @@ def test_a_run_leaves_a_site_claims_and_a_self_contained_notebook(built):
     assert "data:image/svg+xml;base64" in download
     assert built.name not in download
     install, prose = ("".join(cell["source"]) for cell in json.loads(download)["cells"][:2])
-    assert "patchdyn[book] @ git+https://example.org/ponds@abc" in install
+    assert "patchdyn @ git+https://example.org/ponds@abc" in install
     assert "See Arditi et al. (2015) and the report." in prose
     assert prose.endswith("<details><summary>Solution</summary>\n\nDig.\n\n</details>")
 
@@ -166,6 +167,9 @@ def test_pages_link_to_their_source_and_give_the_install_line(built):
     pages = built / "_build" / "html" / "chapters"
     source = 'href="https://example.org/ponds/blob/abc/chapters/ponds.py"'
     assert source in (pages / "ponds.html").read_text(encoding="utf-8")
+    binder = "mybinder.org/v2/git/https%3A%2F%2Fexample.org%2Fponds/abc?labpath=notebooks%2Fponds"
+    assert f'href="https://{binder}.ipynb"' in (pages / "ponds.html").read_text(encoding="utf-8")
+    assert 'href="https://example.org/ponds/issues"' in (pages / "contest.html").read_text("utf-8")
     assert "@ git+https://example.org/ponds@abc" in (pages / "running.html").read_text("utf-8")
 
 
@@ -197,7 +201,8 @@ def test_a_lesson_runs_with_its_checks_and_they_run_alone(built, tmp_path):
     alone = shutil.copy(book / "_build" / "notebooks" / "checks" / "ponds.ipynb", tmp_path)
     opening = "".join(json.loads(Path(alone).read_bytes())["cells"][0]["source"])
     assert "Errors: 1." in opening
-    assert '<a href="#claim-eq-1">Eq. 1</a>. The total.' in opening
+    assert re.search(r"\[Eq. 1\]\(ponds.ipynb#cell-id=\w+\). The total.", opening)
+    assert "[contest the verdict](../contest.ipynb)" in opening
     command = [sys.executable, "-m", "papermill", alone, "again.ipynb"]
     assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
 

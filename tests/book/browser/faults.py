@@ -86,6 +86,19 @@ def sideways_scrolling(tab):
     )
 
 
+def wrapped_code(tab):
+    """Cells on show that take more lines than their code has."""
+    return tab.page.evaluate(
+        """() => [...document.querySelectorAll("div.cell > .cell_input pre")].filter((code) => {
+            const wrapped = code.offsetHeight;
+            code.style.cssText = "white-space: pre; overflow: hidden";
+            const straight = code.offsetHeight;
+            code.style.cssText = "";
+            return wrapped > straight;
+        }).map((code) => code.textContent.slice(0, 60))"""
+    )
+
+
 def overflow_on_a_phone(tab):
     """By how many pixels the page, or an explorer, is too wide."""
     tab.resize(PHONE)

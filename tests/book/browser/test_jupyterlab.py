@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -109,6 +110,22 @@ def test_each_lessons_slider_redraws_its_figure(lab):
         expect(picture).to_have_attribute("src", re.compile(f"^(?!.*{tail(before)})"))
         assert cell.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
         command(page, "notebook:move-cursor-down")
+
+
+@pytest.mark.site
+@pytest.mark.parametrize("lab", [[]], ids=["links"], indirect=True)
+def test_links_open_another_notebook_at_the_passage(lab, tmp_path):
+    page = lab.page
+    shutil.copytree(ROOT / "_build" / "notebooks", tmp_path / "book")
+    shown = page.locator(".jp-NotebookPanel:visible")
+    for start, link, passage in (
+        ("first_model", "carrying capacity", "at which a patch settles when left alone"),
+        ("checks/grumbach_2023", "contest the verdict", "You need not write code"),
+        ("report", "Figure 4b", "≠ error Figure 4b."),
+    ):
+        command(page, "docmanager:open", path=f"book/{start}.ipynb")
+        shown.get_by_role("link", name=link, exact=True).first.click()
+        expect(shown.locator("p", has_text=passage)).to_be_in_viewport()
 
 
 def tail(source):

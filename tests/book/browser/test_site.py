@@ -32,6 +32,7 @@ def test_a_page_has_no_fault(visit, site, name):
         "raw TeX or unfilled names": faults.raw_text(tab),
         "needless scrollbars": faults.needless_scrollbars(tab),
         "sideways scrolling on a desktop": faults.sideways_scrolling(tab),
+        "code that wraps on a desktop": faults.wrapped_code(tab),
         "pixels too wide for a phone": faults.overflow_on_a_phone(tab),
         "dead controls": [dead for each in tab.explorers for dead in dead_controls(each)],
         "outside requests": tab.outside,
@@ -50,7 +51,7 @@ def test_a_page_has_no_fault(visit, site, name):
     links = tab.page.locator("a.btn-download-source-button[href$='.ipynb']")
     assert links.count() == (name in NOTEBOOKS)
     for address in links.evaluate_all("(all) => all.map((a) => a.href)"):
-        assert Path(name).stem in Path(address).stem
+        assert Path(address).stem == name.replace("checks/", "checks_of_")
         assert_stands_alone(nbformat.reads(tab.page.request.get(address).text(), as_version=4))
 
 

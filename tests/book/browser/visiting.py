@@ -8,7 +8,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 
 SLOW = 90_000  # Milliseconds that any wait may take, on a busy machine.
-DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 390, "height": 800}
+DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 375, "height": 800}
 READY = """() => [...document.querySelectorAll(".pd-static")].every(
     (host) => host.querySelector(".pd-axes") || !host.checkVisibility())"""
 DRAWING = """(root) => [...root.querySelectorAll(".pd-area")].map(

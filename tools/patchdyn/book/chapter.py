@@ -14,6 +14,7 @@ import pandas as pd
 from IPython.display import Markdown, display
 from ipywidgets import Widget
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from patchdyn.book import drawn, markup, sliders
 from patchdyn.book.checks import Check
@@ -27,6 +28,7 @@ Numbers: TypeAlias = Mapping[str, Any] | pd.DataFrame | list[Mapping[str, Any]]
 Tolerance: TypeAlias = float | Mapping[str, float]
 
 _RTOL, _ATOL = 1e-6, 1e-9
+_PANEL = re.compile(r"\(([A-Za-z])\)")
 _COPY = "Our machine-extracted text is the likely cause. It is not counted against the paper."
 
 
@@ -38,7 +40,7 @@ class Chapter:
     """
 
     def __init__(self, page: str = "") -> None:
-        self._record = Record()
+        self._page, self._record = page, Record()
         folder = os.environ.get(FOLDER_VARIABLE)
         self._folder = Path(folder).resolve() if folder else None
         is_rerun = not folder or os.environ.get(CHANGED_VARIABLE)
@@ -87,13 +89,16 @@ class Chapter:
         """
         stem, title = _names("fig", "Figure", label)
         picture = f"{stem}.{'png' if dense else 'svg'}"
-        frame, tolerances = None, {}
+        frame, tolerances, every = None, {}, 1
         if isinstance(numbers, str):
             frame = drawn.table(figure)
+            every = int(frame["every"].max()) if frame is not None and "every" in frame else 1
         elif numbers is not None:
             frame = _frame(numbers)
             tolerances = _tolerances(frame, rtol, atol)
-        exhibit = Exhibit(stem, title, alt, picture, frame is not None, tolerances)
+        texts = (text.get_text() for text in figure.findobj(Text))
+        panels = "".join(dict.fromkeys(m[1] for text in texts if (m := _PANEL.match(text))))
+        exhibit = Exhibit(stem, title, alt, picture, frame is not None, tolerances, every, panels)
         self._show_exhibit(exhibit, caption, figure, frame)
 
     def table(
@@ -255,7 +260,7 @@ class Chapter:
         if self._published and self._published.lacks(exhibit, shown, text):
             kind = "table" if exhibit.is_table else "figure"
             _show(markup.changed(f"What it says of this {kind} may no longer hold."))
-        _show(markup.captioned(exhibit, caption, *blocks))
+        _show(markup.captioned(exhibit, caption, *blocks, is_named=bool(self._page)))
 
 
 def _names(prefix: str, kind: str, label: str) -> tuple[str, str]:

@@ -10,9 +10,17 @@ from patchdyn.book.record import Claim, Exhibit, Record
 
 _MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 _EMBEDDED = re.compile(r'<img data-file="([\w.]+)" src="data:[^"]*"([^>]*)>')
+_FILES = re.compile(r'<span data-files="([\w. ]*)" data-every="(\d+)">.*?</span>')
 _CARD = re.compile(r'<div class="pd-claim pd-(reproduced|ours)".*\n\n.*?\*\*(.*?)\.\*\*')
 _ANSWER = "<details><summary>Show the answer</summary>\n\n{}\n\n</details>"
 _SHORTEST_FOLD = 3
+# It follows every list of errors.
+ABOUT_ERRORS = (
+    "An *error* is false as its authors meant it, within their hypotheses, and a reader who relied "
+    "on it would go wrong. A *slip* would mislead nobody. Both are model-labelled, which means "
+    "judged by a language model, and the authors have not been asked. If you disagree, please "
+    "{doc}`contest the verdict </chapters/contest>`: the book's page of that name has the steps."
+)
 _BADGES = {
     "reproduced": "✓ reproduced",
     "error": "≠ error",
@@ -23,9 +31,10 @@ _BADGES = {
 }
 
 
-def box(classes: str, *blocks: str, anchor: str = "") -> str:
-    """Wrap Markdown in a div. The blank lines keep it Markdown."""
-    opening = f'<div class="{classes}" id="{anchor}">' if anchor else f'<div class="{classes}">'
+def box(classes: str, *blocks: str, anchor: str = "", place: str = "") -> str:
+    """Wrap Markdown in a div. The blank lines keep it Markdown. A search finds its `place`."""
+    found = f' id="{anchor}" data-place="{html.escape(place)}"' if anchor else ""
+    opening = f'<div class="{classes}"{found}>'
     return "\n\n".join([opening, *filter(None, blocks), "</div>"])
 
 
@@ -48,15 +57,28 @@ def picture(exhibit: Exhibit, content: bytes, inches: float) -> str:
     )
 
 
-def link_pictures(markdown: str, folder: str) -> str:
-    """Swap embedded pictures for their files in `folder`, which open at full size on a tap."""
-    return _EMBEDDED.sub(rf'<a href="{folder}/\1"><img src="{folder}/\1"\2></a>', markdown)
+def link_files(markdown: str, folder: str) -> str:
+    """Swap embedded pictures for their files in `folder`, and link each caption to its files."""
+
+    def links(match: re.Match[str]) -> str:
+        thinning = f", thinned to as few as one point in {match[2]}" * (match[2] != "1")
+        words = {"svg": "Picture (SVG)", "png": "Picture (PNG)", "csv": f"Numbers (CSV{thinning})"}
+        files = (f'<a href="{folder}/{name}">{words[name[-3:]]}</a>' for name in match[1].split())
+        return f'<span class="pd-files">{" · ".join(files)}</span>'
+
+    pictures = rf'<a class="pd-picture" href="{folder}/\1"><img src="{folder}/\1"\2></a>'
+    return _FILES.sub(links, _EMBEDDED.sub(pictures, markdown))
 
 
-def captioned(exhibit: Exhibit, caption: str, *content: str) -> str:
-    words = box("pd-caption", f"**{exhibit.title}.** {' '.join(caption.split())}")
+def captioned(exhibit: Exhibit, caption: str, *content: str, is_named: bool) -> str:
+    """A figure `is_named` if the notebook holds it under the name of its file."""
+    stem, files = exhibit.stem, " ".join(exhibit.files)
+    hint = f'To save it: `{stem}.savefig("{stem}.pdf")`' * (is_named and bool(exhibit.picture))
+    saving = f'<span data-files="{files}" data-every="{exhibit.every}">{hint}</span>'
+    words = box("pd-caption", f"**{exhibit.title}.** {' '.join(caption.split())} {saving}")
     blocks = (words, *content) if exhibit.is_table else (*content, words)
-    return box("pd-exhibit", *blocks, anchor=exhibit.anchor)
+    place = "; ".join(exhibit.title + panel for panel in ("", *exhibit.panels))
+    return box("pd-exhibit", *blocks, anchor=exhibit.anchor, place=place)
 
 
 def changed(words: str, *sentences: str) -> str:
@@ -99,6 +121,7 @@ def card(claim: Claim) -> str:
         box("pd-note", claim.note) if claim.correction and claim.note else "",
         "**This is not the outcome that the chapter expects.**" if claim.problem else "",
         anchor=claim.anchor,
+        place=claim.where,
     )
 
 
@@ -149,4 +172,4 @@ def tally(record: Record) -> str:
 def errors(record: Record) -> str:
     """The list of errors that the authors could act on."""
     items = [listed(claim) for claim in record.claims.values() if claim.standing == "error"]
-    return "\n".join(items) or "We found no error."
+    return "\n\n".join(["\n".join(items) or "We found no error.", ABOUT_ERRORS])

@@ -74,6 +74,10 @@ class Exhibit:
     has_numbers: bool
     # The rtol and atol of each column that is compared with its baseline.
     tolerances: dict[str, tuple[float, float]] = field(default_factory=dict)
+    # The CSV file holds at least one point in this many.
+    every: int = 1
+    # The letters of its panels.
+    panels: str = ""
 
     @property
     def is_table(self) -> bool:

@@ -7,8 +7,6 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-import yaml
-
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
@@ -55,6 +53,8 @@ def load_models(lesson: str) -> None:
 
 def pages(book: Path) -> dict[str, str]:
     """Map each page's name, such as `checks/arditi_2015`, to its path on the site, in order."""
+    import yaml  # A downloaded notebook does without it.
+
     contents = yaml.safe_load((book / "_toc.yml").read_text(encoding="utf-8"))
     return {page.removeprefix("chapters/"): page for page in _files(contents)}
 

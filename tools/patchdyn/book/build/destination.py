@@ -9,6 +9,7 @@ from pathlib import Path
 from patchdyn._folders import Folder, files_in
 from patchdyn.book import baseline, source
 from patchdyn.book.build.execute import Run, by_chapter
+from patchdyn.book.build.prose import AS_NOTEBOOKS
 
 _ALWAYS = ("_build/run/", "_build/src/", "_build/claims.json")
 
@@ -28,7 +29,8 @@ def claimed(
         for chapter in chapters
         for name, mark in baseline.files(book / "figures" / chapter).items()
     }
-    built = [*_ALWAYS, *(f"_build/notebooks/{run.name}.ipynb" for run in runs)]
+    names = (*(run.name for run in runs), *AS_NOTEBOOKS)
+    built = [*_ALWAYS, *(f"_build/notebooks/{name}.ipynb" for name in names)]
     scopes = {path: [f"figures/{chapter}/" for chapter in chapters] for path in figures}
     scopes[out] = [*scopes.get(out, []), *built, *["_build/html/"] * site]
     expected = [*known, *built[2:], "_build/html/index.html"]

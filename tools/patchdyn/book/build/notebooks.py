@@ -1,4 +1,4 @@
-"""Reads a chapter, and turns its run into a page of the site and a notebook for Jupyter."""
+"""Reads a chapter, and turns its run into what readers get, and a page of the site."""
 
 import copy
 import re
@@ -8,8 +8,6 @@ from pathlib import Path
 
 import jupytext
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell
-from pybtex.database import parse_file
 
 from patchdyn.book import markup
 from patchdyn.book.record import GLUED
@@ -20,34 +18,7 @@ PLUMBING = re.compile(r"\s*^book\b.*", re.MULTILINE | re.DOTALL)
 _FOLDED = {"hide-input", "remove-input", "lesson", "solution"}
 _SOLUTION = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
 _MARKDOWN = "text/markdown"
-_PLAIN = (
-    (r"\{(?:doc|download|index|term)\}`([^`]*?)(?:\s*<[^`]*>)?`", r"\1"),
-    (
-        r"^:::\{dropdown\} (.*)\n((?s:.*?))^:::$",
-        r"<details><summary>\1</summary>\n\n\2\n</details>",
-    ),
-    (r"^:::\{grid-item-card\} (.*)", r"**\1.**"),
-    (r"^(:{3,}|:gutter:).*", ""),
-)
 WIDGET = "application/vnd.jupyter.widget-view+json"
-_INSTALL = """\
-# Installs patchdyn if it is missing, as on a hosted service. That takes a few minutes.
-import importlib.util
-import site
-import subprocess
-import sys
-
-# A mere folder named patchdyn has no origin.
-if not getattr(importlib.util.find_spec("patchdyn"), "origin", None):
-    wanted = {requirement!r}
-    pip = subprocess.run(
-        [sys.executable, "-m", "pip", "install", wanted], capture_output=True, text=True
-    )
-    if pip.returncode:
-        raise RuntimeError(f"pip could not install {{wanted}}:\\n{{pip.stderr}}")
-    if site.ENABLE_USER_SITE:  # pip may have made this folder after the kernel started.
-        site.addsitedir(site.getusersitepackages())
-    importlib.invalidate_caches()"""
 
 
 def tagged(notebook: NotebookNode, tag: str) -> list[NotebookNode]:
@@ -95,44 +66,12 @@ def for_readers(executed: NotebookNode, glued: Mapping[str, str]) -> NotebookNod
     return notebook
 
 
-def for_jupyter(readable: NotebookNode, bibliography: Path) -> NotebookNode:
-    """Rewrite the MyST of the prose, which Jupyter would show raw, as plain Markdown."""
-    entries = parse_file(bibliography, "bibtex", encoding="utf-8").entries
-
-    def cite(match: re.Match[str]) -> str:
-        if match[2] not in entries:
-            return match[0]  # Building the site reports it.
-        entry = entries[match[2]]
-        names = [" ".join(person.last_names).strip("{}") for person in entry.persons["author"]]
-        authors = f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
-        year = entry.fields["year"]
-        return f"{authors} ({year})" if match[1] == "t" else f"({authors} {year})"
-
-    notebook = copy.deepcopy(readable)
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            cell.source = re.sub(r"\{cite:([tp])\}`(\w+)`", cite, cell.source)
-            for pattern, plain in _PLAIN:
-                cell.source = re.sub(pattern, plain, cell.source, flags=re.MULTILINE)
-    return notebook
+def code(notebook: NotebookNode) -> str:
+    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
 
 
 def needs_gis(notebook: NotebookNode) -> bool:
-    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
-    return bool(re.search(r"geopandas|\[gis\]", code))
-
-
-def with_install_cell(plain: NotebookNode, address: str) -> NotebookNode:
-    """Start with a cell that installs patchdyn, if it is missing, from pip's `git+` address."""
-    extras = "book,gis" if needs_gis(plain) else "book"
-    cell = new_code_cell(  # type: ignore[no-untyped-call]
-        _INSTALL.format(requirement=f"patchdyn[{extras}] @ {address}"),
-        id="install",
-        metadata={"jupyter": {"source_hidden": True}},
-    )
-    notebook = copy.deepcopy(plain)
-    notebook.cells.insert(0, cell)
-    return notebook
+    return bool(re.search(r"geopandas|\[gis\]", code(notebook)))
 
 
 def for_site(readable: NotebookNode, pictures: str) -> NotebookNode:
@@ -168,6 +107,6 @@ def _merged(outputs: list[NotebookNode], pictures: str) -> Iterator[NotebookNode
         if is_markdown:
             text = "\n\n".join(markup.fold_cards(output.data[_MARKDOWN] for output in run))
             text = markup.unfold_answers(text)
-            run[0].data = {_MARKDOWN: markup.link_pictures(text, pictures)}
+            run[0].data = {_MARKDOWN: markup.link_files(text, pictures)}
             del run[1:]
         yield from run

@@ -7,11 +7,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import jupytext
 from nbformat import NotebookNode
 
 from patchdyn.book import baseline, source
-from patchdyn.book.build import destination, notebooks, report, seen
+from patchdyn.book.build import destination, jupyter, notebooks, prose, report, seen
 from patchdyn.book.build.execute import GC_THRESHOLD, Run, by_chapter, execute
 from patchdyn.book.build.site import build_site
 
@@ -71,9 +70,10 @@ def reproduce(
 def _write_notebooks(book: Path, runs: Sequence[Run], folder: Path) -> None:
     for run in runs:
         run.notebook = notebooks.for_readers(run.notebook, run.record.glued)
-        plain = notebooks.for_jupyter(run.notebook, book / "chapters" / "references.bib")
-        (path := folder / f"{run.name}.ipynb").parent.mkdir(parents=True, exist_ok=True)
-        jupytext.write(plain, path)
+    paths, linked = source.pages(book), {run.name: run.notebook for run in runs}
+    for name in (name for name in prose.AS_NOTEBOOKS if name in paths):
+        linked[name] = jupyter.of_prose(prose.filled(book, name, runs))
+    jupyter.write_linked(linked, paths, book, folder)
 
 
 def _plan(book: Path, chapters: Sequence[str], parameters: Mapping[str, object]) -> list[Run]:

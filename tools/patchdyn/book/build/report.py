@@ -79,7 +79,7 @@ def page(runs: Sequence[Run], paths: Mapping[str, str]) -> str:
             if claim.standing == standing
         ]
 
-    blocks.append("## Errors")
+    blocks += ["## Errors", markup.ABOUT_ERRORS]
     for each in chapters:
         if items := claims(each, "error"):
             blocks += [f"### {_short(each[0])}", "\n".join(items)]
@@ -90,10 +90,15 @@ def page(runs: Sequence[Run], paths: Mapping[str, str]) -> str:
                 opening = f":::{{dropdown}} {_short(each[0])} ({len(items)})"
                 blocks += [opening, "\n".join(items), ":::"]
 
-    blocks.append("## Gallery")
-    for each in chapters:
+    return "\n\n".join(blocks) + "\n"
+
+
+def gallery(runs: Sequence[Run], paths: Mapping[str, str]) -> str:
+    """Return the end of that page on the site: every figure and table."""
+    blocks = ["## Gallery"]
+    for each in by_chapter(runs).values():
         if tiles := [
-            _tile(exhibit, run.chapter, links[run.name])
+            _tile(exhibit, run.chapter, f"../{paths[run.name]}.html")
             for run in each
             for exhibit in run.record.exhibits.values()
         ]:

@@ -1,6 +1,5 @@
 """Lays out the executed chapters and the prose, and builds them with jupyter-book."""
 
-import os
 import re
 import shutil
 import traceback
@@ -13,8 +12,8 @@ import jupytext
 from nbformat.v4 import new_markdown_cell
 
 from patchdyn._folders import files_in
-from patchdyn.book import markup, source
-from patchdyn.book.build import notebooks, report
+from patchdyn.book import source
+from patchdyn.book.build import jupyter, notebooks, prose, report
 from patchdyn.book.build.execute import Run
 
 _NOT_STAGED = re.compile(r"/\.|\.(pyc?|ipynb)$")
@@ -32,14 +31,14 @@ def build_site(book: Path, runs: Sequence[Run], build: Path) -> list[str]:
         return [f"site: {line}" for line in [*warnings[:20], f"jupyter-book failed (log: {log})"]]
 
     html = staged / "_build" / "html"
-    url, revision = _repository()
     for run in runs:
         shutil.copytree(run.figures, html / "figures" / run.chapter, dirs_exist_ok=True)
-        # The download must show its pictures away from the site.
-        download = jupytext.read(build / "notebooks" / f"{run.name}.ipynb")
-        if url:
-            download = notebooks.with_install_cell(download, f"git+{url}@{revision}")
-        jupytext.write(download, html / "_sources" / f"{paths[run.name]}.ipynb")
+        # The download must show its pictures away from the site, and not be named as its lesson is.
+        page, old = html / f"{paths[run.name]}.html", f"_sources/{paths[run.name]}.ipynb"
+        new = re.sub(r"(?<=/checks/)", "checks_of_", old)
+        (html / old).unlink()
+        jupytext.write(jupyter.download(run.notebook, book, prose.pip_address()), html / new)
+        page.write_bytes(page.read_bytes().replace(old.encode(), new.encode()))
     html.rename(build / "html")
     return []
 
@@ -71,7 +70,9 @@ def _stage(book: Path, runs: Sequence[Run], staged: Path) -> None:
         page = paths.pop(run.name)
         pictures = "../" * page.count("/") + f"figures/{run.chapter}"
         notebook = notebooks.for_site(run.notebook, pictures)
-        if link := _source_link(f"{run.name}.py"):
+        for cell in notebook.cells[:1]:
+            cell.source = prose.with_ways(cell.source, run)
+        if link := prose.source_link(f"{run.name}.py"):
             notebook.cells.append(new_markdown_cell(link))  # type: ignore[no-untyped-call]
         (staged / page).parent.mkdir(exist_ok=True)
         jupytext.write(notebook, staged / f"{page}.ipynb")
@@ -79,33 +80,9 @@ def _stage(book: Path, runs: Sequence[Run], staged: Path) -> None:
         path = staged / f"{page}.md"
         text = f"# {name}\n\nThis page was not run. `patchdyn reproduce` builds the whole book.\n"
         if path.exists():
-            text = path.read_text(encoding="utf-8").replace("{{ install }}", _install())
+            text = prose.filled(book, name, runs)
             if name == "report":
-                text += "\n" + report.page(runs, source.pages(book))
-            text += "\n" + _source_link(f"{name}.md")
+                text += "\n" + report.gallery(runs, source.pages(book))
+            text += "\n" + prose.source_link(f"{name}.md")
         path.parent.mkdir(exist_ok=True)
         path.write_text(text, encoding="utf-8")
-
-
-def _repository() -> tuple[str, str]:
-    """Return the address of the repository, empty if it is not known, and the revision built."""
-    url = os.environ.get("PATCHDYN_REPOSITORY", "").rstrip("/").removesuffix(".git")
-    return url, os.environ.get("PATCHDYN_REVISION") or "main"
-
-
-def _source_link(file: str) -> str:
-    url, revision = _repository()
-    link = f"[The source of this page]({url}/blob/{revision}/chapters/{file})"
-    return markup.box("pd-source", link) + "\n" if url else ""
-
-
-def _install() -> str:
-    url, revision = _repository()
-    if not url:
-        return 'In the folder that this book was built from:\n\n```sh\npip install ".[book]"\n```'
-    command = f'pip install "patchdyn[book] @ git+{url}@{revision}"'
-    return (
-        f"With git installed, this fetches it from <{url}>:\n\n```sh\n{command}\n```\n\n"
-        "A downloaded notebook does this in its first cell if patchdyn is missing, so you can "
-        "also upload it to a hosted notebook service."
-    )
