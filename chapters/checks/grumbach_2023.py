@@ -13,7 +13,8 @@
 # without its pictures. **The paper's conclusions hold**: the four scenarios and their conditions
 # (Theorems 1 and 2), their match between the two kinds of time (Table 1), the closed forms for the
 # best dispersal and its total, and an optimum beyond perfect mixing. There are two errors.
-# Proposition 2 has $\kappa$ upside down, so take it from Table 1. The values in the caption of Figure 4b
+# Proposition 2 has $\kappa$ upside down, so use its reciprocal. Table 1 prints the same expression,
+# which is right only with that table's names: B is the larger patch. The values in the caption of Figure 4b
 # give another scenario than it names. The {doc}`lesson <../grumbach_2023>` explains the model and shows the formulas.
 #
 # {{ tally }}
@@ -35,6 +36,7 @@ from chapters.grumbach_2023 import (
     Model,
     best_dispersal,
     break_even,
+    by_table_1,
     diamonds,
     equation_7,
     f,
@@ -44,14 +46,17 @@ from chapters.grumbach_2023 import (
     figure_5,
     figure_7,
     kappa,
+    larger_as_B,
     listed,
     max_rate,
     mended_4b,
-    part,
     peak_sizes,
+    rate_A,
+    rate_B,
+    ruled,
     scenarios,
     steady,
-    table_1,
+    steady_rate,
     theorem_1,
     xi,
     yearly,
@@ -77,7 +82,10 @@ book = Chapter("checks/grumbach_2023")
 #
 # We draw {{ n_cases }} pairs of patches for each kind of time, with $K$ and $r - 1$ (or the rate $r$)
 # between 0.2 and 5, and read their scenarios off the solved curves. As in the paper, A is the faster
-# patch in discrete time, and the smaller in continuous time.
+# patch in discrete time, and the smaller in continuous time. In the cards, $f$ is a patch's growth
+# curve, $\xi$ its competition ($(r - 1)/K$, or $r/K$ in continuous time), and $H(\delta)$ what dispersal
+# $\delta$ adds to the total. $H$ returns to zero at $\tilde\delta$, and peaks at $\delta_\text{max}$, where the patches
+# hold $\bar N_A$ and $\bar N_B$. It only rises (MB), peaks (UB), peaks and turns negative (BTD), or only falls (MD).
 
 # %%
 if not (isinstance(n_cases, int) and n_cases >= 100):
@@ -118,6 +126,11 @@ def dH(model: Model, delta: ArrayLike) -> NDArray:
 
 
 # %%
+def part(model: Model, which: ArrayLike) -> Model:
+    """Some of the pairs of a model."""
+    return type(model)(model.r[which], model.K[which])
+
+
 def zero_of(
     function: Callable, model: Model, which: NDArray, low: ArrayLike, high: float
 ) -> NDArray:
@@ -194,17 +207,17 @@ def settles(model: BevertonHolt, delta: ArrayLike, start: ArrayLike) -> NDArray:
 
 
 panel_2a, with_ends = part(figure_2, 0), np.resize(np.linspace(0, 1, 11), n_cases)
-hops = simulate(panel_2a, 1, [2, 0], [1, 2, 3])
+hops = simulate(panel_2a, 1, [2, 0], [1, 2, 3])  # a complete swap, with B empty, for three years
 hopping = ", ".join("({:.3g}, {:.3g})".format(*sizes) for sizes in hops)
 
 # %% tags=["hide-input"]
 book.differs(
     "Lemma 1",
     "It says that every start but two empty patches leads to the positive equilibrium, for any $\\delta$ from 0 to 1. Only the two ends differ, and the results use only the positive equilibrium.",
-    always("also from one empty patch, at $\\delta = 1$", settles(panel_2a, 1, [2, 0])),
+    always("also from one empty patch, at $\\delta = 1$", settles(panel_2a, delta=1, start=[2, 0])),
     corrected=always(
         "At $\\delta = 0$ and $\\delta = 1$, both patches must start occupied. In between, the lemma holds as stated",
-        settles(pairs, shares, [1, 0]) & settles(pairs, with_ends, starts),
+        settles(pairs, shares, start=[1, 0]) & settles(pairs, with_ends, starts),
     ),
     weight="slip",
     example=f"""Take Figure 2a, {listed(panel_2a)}, with $\\delta = 1$, and start from (2, 0). The next
@@ -275,6 +288,7 @@ even = zero_of(H, pairs, crosses, peak[crosses], 1)[crosses]
 tilde = lemma_3(*discrete)[2]
 grid = np.r_[0, np.geomspace(1e-6, 5e-3, 25), np.linspace(0.01, 1, 100)]
 sweep = equilibrium(pairs, grid[:, None])
+n_crossings = np.diff(sweep.total[1:] > KA + KB, axis=0).sum(axis=0)
 
 # %% tags=["hide-input"]
 book.reproduced(
@@ -282,7 +296,7 @@ book.reproduced(
     "When the total returns to its isolated value.",
     always(
         "once if $0 < \\tilde\\delta \\le 1$, else never",
-        np.diff(sweep.total[1:] > KA + KB, axis=0).sum(axis=0) == ((tilde > 0) & (tilde <= 1)),
+        n_crossings == ((tilde > 0) & (tilde <= 1)),
         cases=named(pairs),
     ),
 )
@@ -365,7 +379,7 @@ book.reproduced(
     "Appendix A",
     "The values of the quadratic on which the proofs rest.",
     proves(
-        "$a y^2 + b y + c$ at $y = K_B$, and at the two sizes that the paper calls $\\gamma$ and $\\zeta$",
+        "$a y^2 + b y + c$ of eq. 7 at $y = K_B$, at $\\gamma = K_B/(\\sqrt{r_B} + 1)$, and at $\\zeta$, the $\\bar N_B$ that makes $f_A = f_B$",
         quadratic(K_B) + K_A * K_B**2 * r_B * (root_A - root_B) * (root_AB - 1),
         quadratic(gamma) + K_B**2 * r_B * at_gamma / (root_B + 1),
         quadratic(zeta) - K_A * K_B**3 * (r_A - 1) * r_B * (root_A - root_B) * R / scale**2,
@@ -375,10 +389,11 @@ book.reproduced(
 
 # %%
 def denominator(model: BevertonHolt) -> NDArray:
-    return f(model, peak_sizes(model)) @ [1, -1]
+    fA, fB = f(model, peak_sizes(model)).T
+    return fA - fB
 
 
-tied = BevertonHolt([4, 2.25], [99, 85])
+tied = BevertonHolt(r=[4, 2.25], K=[99, 85])
 on_asymptote = BevertonHolt(pairs.r, np.c_[KA, KA * epsilon(rA, rB) * (rB - 1) / (rA - 1)])
 # On the asymptote, the sizes of A and B at which the slopes of their growth curves are equal.
 tied_K = K_A * epsilon(r_A, r_B) * (r_B - 1) / (r_A - 1)
@@ -396,7 +411,7 @@ book.differs(
         "$f_A(\\bar N_A) \\ne f_B(\\bar N_B)$", abs(denominator(tied)) > 1e-10, cases=named(tied)
     ),
     corrected=proves(
-        "It is zero at the one ratio $K_B/K_A = \\epsilon (r_B - 1)/(r_A - 1)$, as the authors find in Appendix A.2",
+        "It is zero at the one ratio $K_B/K_A = \\epsilon (r_B - 1)/(r_A - 1)$, as the authors find in Appendix A.2, where $\\epsilon = \\frac{(r_A - 1) s + r_A (s - 1)}{(r_B - 1) s + r_B (s - 1)}$ and $s = \\sqrt{r_A r_B}$",
         tied_fA - tied_fB,
         tied_fA + tied_fB - tied_A - tied_B,
     )
@@ -414,7 +429,7 @@ book.differs(
 # %% tags=["hide-input"]
 book.reproduced(
     "Theorem 1",
-    "The conditions for the four scenarios, for dispersal from 0 to 1.",
+    "The conditions for the four scenarios, for dispersal from 0 to 1, with $q = \\sqrt{r_A} (r_B - 1) / (\\sqrt{r_B} (r_A - 1))$.",
     always(
         "MD if $K_B/K_A > 1$; BTD if $K_B/K_A < q$; else UB if $0 < \\delta_\\text{max} < 1$; else MB",
         np.vectorize(theorem_1, otypes=[object])(*discrete) == whole,
@@ -436,7 +451,7 @@ ratio, equal_xi = KB / KA, (rB - 1) / (rA - 1)
 q, u = np.sqrt(rA / rB) * equal_xi, rA / rB * equal_xi
 book.reproduced(
     "Theorem 1, proof",
-    "Where $\\tilde\\delta$ leaves the range, with $u = r_A (r_B - 1) / (r_B (r_A - 1))$.",
+    "Where $\\tilde\\delta$ leaves the range, with $u = r_A (r_B - 1) / (r_B (r_A - 1))$ and $q = u \\sqrt{r_B/r_A}$.",
     always(
         "$q < u < 1$; below 0 just when $K_B/K_A > u$; at least 1 just when $q \\le K_B/K_A < u$",
         (q < u)
@@ -495,6 +510,7 @@ book.reproduced(
 
 # %% tags=["hide-input"]
 helps, panel_2b = KA > KB, part(figure_2, [1])
+largest_2b = equilibrium(panel_2b, grid[:, None]).abundance.max(axis=0)
 at_best = equilibrium(part(pairs, helps), np.where(peaks, peak, 1)[helps]).abundance
 book.differs(
     "Corollary 1",
@@ -502,7 +518,7 @@ book.differs(
     agree(
         "taken literally, $\\bar N_A$ and $\\bar N_B$ are the largest that each patch reaches",
         peak_sizes(panel_2b),
-        equilibrium(panel_2b, grid[:, None]).abundance.max(axis=0),
+        largest_2b,
         rtol=1e-3,
         cases=named(panel_2b),
     ),
@@ -534,17 +550,17 @@ book.reproduced(
 )
 
 # %% tags=["hide-input"]
-position = (sizes - pairs.K[:, :1]) / np.diff(pairs.K)
+at_A, at_B = (sizes.T - KA) / (KB - KA)  # on a scale from 0 at K_A to 1 at K_B
 book.reproduced(
     "Section 3.2",
     "Short of perfect mixing, the patches draw together but keep their order.",
-    always("$K_B > N_B > N_A > K_A$, if $K_B > K_A$", np.diff(position, prepend=0, append=1) > 0),
+    always("$K_B > N_B > N_A > K_A$, if $K_B > K_A$", (at_A > 0) & (at_A < at_B) & (at_B < 1)),
     quoted=True,
 )
 book.assumed(
     "Figures 3 and 7",
     "All parameters, and the dispersal rates shown.",
-    value=f"{listed(figure_3)} and {listed(figure_7)}; $\\delta$ = 0.1, 0.25 and 0.5",
+    value=f"{listed(figure_3)} and {listed(figure_7)}; $\\delta$ = {', '.join(map(str, ruled))}",
     why="""The paper gives only the scenarios. We chose values that give them and keep the lines
     apart, so these figures illustrate the paper and do not test it.""",
 )
@@ -552,7 +568,12 @@ book.assumed(
 # %% [markdown]
 # ## Section 4.1 and Appendix C: continuous time
 
+
 # %% tags=["hide-input"]
+def printed_slope(rA: Term, rB: Term, KA: Term, KB: Term) -> Term:
+    return (KB - KA) * (rB * KA + rA * KB) / (rA * rB)
+
+
 ra, rb, Ka, Kb = continuous
 cross_sum, panel_4c = rb * Ka + ra * Kb, part(figure_4, [2])
 flow_A, flow_B = (K_B - K_A) / r_A, (K_A - K_B) / r_B  # the slope of each patch at isolation
@@ -561,7 +582,7 @@ book.differs(
     "The slope of the total at isolation, in continuous time.",
     agree(
         "$(K_B - K_A)(r_B K_A + r_A K_B)/(r_A r_B)$",
-        np.diff(panel_4c.K)[:, 0] * (panel_4c.K / panel_4c.r).sum(axis=1),
+        printed_slope(*panel_4c.r.T, *panel_4c.K.T),
         dH(panel_4c, 0),
         cases=named(panel_4c),
     ),
@@ -618,8 +639,8 @@ book.reproduced(
     "Theorem 2 and Table 1",
     "The conditions for the four scenarios in continuous time.",
     always(
-        "MD if $r_A > r_B$; else BTD, UB or MB as $\\xi_B/\\xi_A$ passes 1 and $\\kappa_c$",
-        table_1(flows) == seen,
+        "MD if $r_A > r_B$; else BTD, UB or MB as $\\xi_B/\\xi_A$ passes 1 and $\\kappa_c = (r_A + 3 r_B)/(r_B + 3 r_A)$",
+        by_table_1(flows) == seen,
         cases=named(flows),
     ),
 )
@@ -635,16 +656,14 @@ book.reproduced(
 
 # %% tags=["hide-input"]
 gains = H(flows, np.geomspace(1e-6, 1e6, 121)[:, None]) > 0
+never_helps, always_helps = ~gains.any(axis=0), gains.all(axis=0)
+helps_at_first = gains[0] & (np.diff(gains, axis=0).sum(axis=0) == 1)
 book.reproduced(
     "Theorem 3",
     "Whether dispersal helps.",
     always(
         "never if $r_B \\le r_A$; always if $r_B K_A \\ge r_A K_B$; else up to one break-even point",
-        np.select(
-            [rb <= ra, rb * Ka >= ra * Kb],
-            [~gains.any(axis=0), gains.all(axis=0)],
-            gains[0] & (np.diff(gains, axis=0).sum(axis=0) == 1),
-        ),
+        np.select([rb <= ra, rb * Ka >= ra * Kb], [never_helps, always_helps], helps_at_first),
         cases=named(flows),
     ),
 )
@@ -709,6 +728,7 @@ book.reproduced(
 
 # %% tags=["hide-input"]
 panels_4, panel_4b = scenarios(figure_4, np.inf), part(figure_4, 1)
+[mended_scenario] = scenarios(part(mended_4b, None), np.inf)
 book.reproduced(
     "Figure 4a, c, d",
     "The scenarios of these three panels.",
@@ -719,12 +739,14 @@ book.differs(
     "The caption gives $(r_A, r_B, K_A, K_B) = (1.1, 2, 0.5, 1)$ as an example of UB. We have not seen the picture, which may use other values.",
     says("UB", panels_4[1]),
     corrected=Check(
-        bool(panels_4[1] == "BTD" and scenarios(part(mended_4b, None), np.inf)[0] == "UB"),
-        "These values give BTD, as Theorem 2 says. With $r_A = 0.8$ the panel would be UB",
-        f"$H(10) = {H(panel_4b, 10):.3f}$ as printed, and ${H(mended_4b, 10):.3f}$ with $r_A = 0.8$",
+        bool(panels_4[1] == "BTD" and mended_scenario == "UB"),
+        f"These values give BTD, as Theorem 2 says. With $r_A = {mended_4b.r[0]:g}$ the panel would be UB",
+        f"$H(10) = {H(panel_4b, 10):.3f}$ as printed, and ${H(mended_4b, 10):.3f}$ with that $r_A$",
     ),
     weight="error",
-    hypotheses=always("both $r > 0$, and $K_A < K_B$", min(*panel_4b.r, *np.diff(panel_4b.K)) > 0),
+    hypotheses=always(
+        "both $r > 0$, and $K_A < K_B$", (panel_4b.r.min() > 0) & (panel_4b.K[0] < panel_4b.K[1])
+    ),
     example=f"""Competition is $r_A/K_A = {xi(panel_4b)[0]:g}$ in A and {xi(panel_4b)[1]:g} in B, which is
     case 1(c) of Theorem 2. Perfectly mixed, the total is $2 (r_A + r_B)/(\\xi_A + \\xi_B) =
     {H(panel_4b, 1e9) + panel_4b.K.sum():.3f}$, against {panel_4b.K.sum():g} in isolation.""",
@@ -742,34 +764,40 @@ book.assumed(
 # ## Sections 4.2 and 4.3: up to perfect mixing, and beyond
 #
 # Table 1 calls the larger patch B, and there its $\kappa_d$ is right. Proposition 2 has the same
-# expression, but calls the faster patch A.
+# expression, but calls the faster patch A. So copying it from the table mends nothing: take its
+# reciprocal, or rename the patches and use the table.
 
 # %% tags=["hide-input"]
-by_size = BevertonHolt(np.where(helps[:, None], pairs.r[:, ::-1], pairs.r), np.sort(pairs.K))
+by_size = larger_as_B(pairs)
 book.reproduced(
     "Table 1 and Remark 3",
     "The conditions for the four scenarios in discrete time, up to perfect mixing.",
     always(
-        "the four rows of the table, with $\\kappa_d$",
-        table_1(by_size) == half,
+        "the four rows of the table, with B the larger patch and $\\kappa_d = \\frac{r_B + \\sqrt{r_A r_B} - 2}{r_A + \\sqrt{r_A r_B} - 2}$",
+        by_table_1(by_size) == half,
         cases=named(by_size),
     ),
 )
 book.assumed(
     "Table 1",
     "The growth rates behind the number lines.",
-    value="(2, 6) in discrete time and (1, 5) in continuous time",
+    value=f"({1 + rate_A:g}, {1 + rate_B:g}) in discrete time and ({rate_A:g}, {rate_B:g}) in continuous time",
     why="The paper gives none. These give $\\kappa$ near 2 and the same competition in both.",
 )
 
 
 # %%
-def proposition_2(model: BevertonHolt, factor: NDArray) -> NDArray:
-    """Whether the solved scenario meets its condition, and no other does."""
-    ratio, low = model.K[:, 1] / model.K[:, 0], (model.r[:, 1] - 1) / (model.r[:, 0] - 1)
-    high = factor * low
-    met = [(high <= ratio) & (ratio < 1), (low <= ratio) & (ratio < high), ratio < low, ratio > 1]
-    return np.transpose(met) == (scenarios(model, 0.5)[:, None] == ["MB", "UB", "BTD", "MD"])
+def proposition_2(model: BevertonHolt, kappa: NDArray) -> NDArray:
+    """Whether each pair meets the case of its solved scenario, and no other case."""
+    (rA, rB), (KA, KB), solved = model.r.T, model.K.T, scenarios(model, 0.5)
+    ratio, equal_xi = KB / KA, (rB - 1) / (rA - 1)
+    cases = {
+        "MB": (kappa * equal_xi <= ratio) & (ratio < 1),
+        "UB": (equal_xi <= ratio) & (ratio < kappa * equal_xi),
+        "BTD": ratio < equal_xi,
+        "MD": ratio > 1,
+    }
+    return np.all([is_met == (solved == name) for name, is_met in cases.items()], axis=0)
 
 
 def mixed_size(rA: Term, rB: Term, KA: Term, KB: Term) -> Term:
@@ -790,15 +818,17 @@ edge_fA, edge_fB = sp.factor(breed(r_A, K_A, edge_N)), sp.factor(breed(r_B, edge
 balanced = edge_fA + edge_fB - 2 * edge_N
 same_slope = edge_fA**2 / r_A - edge_fB**2 / r_B  # since f'(N) = f(N)² / (r N²)
 
-squared = BevertonHolt([[4, 2.25]], [[3, 1]])
+squared = BevertonHolt(r=[[4, 2.25]], K=[[3, 1]])
 tried = BevertonHolt(np.r_[squared.r, figure_2.r, pairs.r], np.r_[squared.K, figure_2.K, pairs.K])
-printed_edge = (kappa(figure_2) * (figure_2.r[:, 1] - 1) / (figure_2.r[:, 0] - 1))[1]
-bounds = np.c_[1 / kappa(pairs), epsilon(rA, rB), 1 / equal_xi]
+(tried_rA, tried_rB), (tried_KA, tried_KB) = tried.r.T, tried.K.T
+[printed_edge] = kappa(panel_2b) * (panel_2b.r[:, 1] - 1) / (panel_2b.r[:, 0] - 1)
+inverted = 1 / kappa(pairs)
+within_bounds = (inverted > 1) & (inverted < epsilon(rA, rB)) & (epsilon(rA, rB) < 1 / equal_xi)
 
 # %% tags=["hide-input"]
 book.differs(
     "Proposition 2",
-    "The factor $\\kappa$ between MB and UB is given in the form that suits Table 1, although here A is the faster patch. So $\\kappa < 1$: case 2 (UB) is empty, and case 1 (MB) takes in every UB pair and some BTD pairs. Table 1 states the result correctly.",
+    "The factor $\\kappa$ between MB and UB is given in the form that suits Table 1, although here A is the faster patch. So $\\kappa < 1$: case 2 (UB) is empty, and case 1 (MB) takes in every UB pair and some BTD pairs. Table 1 prints the same expression, and is right because there B is the larger patch.",
     always(
         "$\\kappa = \\frac{r_B + \\sqrt{r_A r_B} - 2}{r_A + \\sqrt{r_A r_B} - 2}$",
         proposition_2(tried, kappa(tried)),
@@ -811,12 +841,12 @@ book.differs(
     )
     & always(
         "then the four cases, and the bounds on $\\kappa$ in the proof, hold in our samples",
-        np.c_[proposition_2(pairs, 1 / kappa(pairs)), np.diff(bounds, prepend=1) > 0],
+        proposition_2(pairs, inverted) & within_bounds,
     ),
     weight="error",
     hypotheses=always(
         "$1 < r_B < r_A$ and $K_A \\ne K_B$, in the example, in Figure 2 and in every sampled pair",
-        (tried.r[:, 1] > 1) & (tried.r[:, 1] < tried.r[:, 0]) & (tried.K[:, 0] != tried.K[:, 1]),
+        (tried_rB > 1) & (tried_rB < tried_rA) & (tried_KA != tried_KB),
     ),
     quoted=True,
     example=f"""Take {listed(squared)}. Then $\\kappa = {kappa(squared)[0]:.2f}$, so $K_B/K_A = 1/3$ meets
@@ -824,6 +854,25 @@ book.differs(
     the total at perfect mixing is below 4, and the pair is BTD. The paper's own Figure 2b meets case 1
     too, as $K_B/K_A = {panel_2b.K[0, 1] / panel_2b.K[0, 0]:.2f}$ is above {printed_edge:.2f}, yet its total
     peaks at $\\delta = {best_dispersal(panel_2b)[0]:.2f}$.""",
+)
+
+
+# %% tags=["hide-input"]
+def slope_when_mixed(KB: NDArray, rA: NDArray, rB: NDArray) -> NDArray:
+    return dH(BevertonHolt(r=np.c_[rA, rB], K=np.c_[np.ones_like(KB), KB]), 0.5)
+
+
+# With K_A = 1, MB ends at some K_B between equal competition and equal capacities.
+tie = (tried_rB - 1) / (tried_rA - 1)
+last_KB = elementwise.find_root(slope_when_mixed, (tie, (3 + tie) / 4), args=(tried_rA, tried_rB)).x
+at_edge = BevertonHolt(r=tried.r, K=np.c_[np.ones_like(last_KB), last_KB])
+solved_kappa = xi(at_edge)[:, 0] / xi(at_edge)[:, 1]
+book.reproduced(
+    "Proposition 2 and Table 1",
+    f"Both remedies give the ratio of competition, larger patch to smaller, at which the solved total is level at perfect mixing. In the example above that is {solved_kappa[0]:.2f}, where either printed expression, with A the faster patch, gives {kappa(squared)[0]:.2f}.",
+    agree("$1/\\kappa$, with A the faster patch", 1 / kappa(at_edge), solved_kappa)
+    & agree("$\\kappa_d$, with B the larger patch", kappa(larger_as_B(at_edge)), solved_kappa),
+    origin="book",
 )
 
 # %% tags=["hide-input"]
@@ -840,7 +889,7 @@ book.reproduced(
 )
 
 # %% tags=["hide-input"]
-boundary, matched_K = BevertonHolt([3, 1.5], [2, 0.5]), K_A * (r_B - 1) / (r_A - 1)
+boundary, matched_K = BevertonHolt(r=[3, 1.5], K=[2, 0.5]), K_A * (r_B - 1) / (r_A - 1)
 book.differs(
     "Proposition 2, case 2",
     "Once $\\kappa$ is inverted, this case says that the gain stays positive up to perfect mixing, also when competition is equal, $\\xi_A = \\xi_B$.",
@@ -906,9 +955,10 @@ book.differs(
 )
 
 # %% tags=["hide-input"]
-harmed, slow = part(by_size, half == "MD"), BevertonHolt([6, 1.5], [1, 10])
+harmed, slow = part(by_size, half == "MD"), BevertonHolt(r=[6, 1.5], K=[1, 10])
 thinned = equilibrium(harmed, steps / 2).abundance
-more = np.diff((f(harmed, thinned) - thinned)[..., 1], axis=0) > 0
+sent = (f(harmed, thinned) - thinned)[..., 1]  # what B loses by movement, it regains by growth
+more = np.diff(sent, axis=0) > 0
 above = thinned[..., 1] > diamonds(harmed)[:, 1]
 slow_sizes = equilibrium(slow, steps[:, 0] / 2).abundance
 moved = (f(slow, slow_sizes) - slow_sizes)[:, 1]
@@ -935,7 +985,7 @@ book.glue(most_moved=f"{moved.max():.2f}", last_moved=f"{moved[-1]:.2f}")
 book.assumed(
     "Figure 6",
     "All parameters.",
-    value=f"on the left, {listed(yearly)}; on the right, each $r$ less 1, and $\\delta = 2$",
+    value=f"on the left, {listed(yearly)}; on the right, each $r$ less 1, and $\\delta = {steady_rate:g}$",
     why="""The paper gives only the orderings. We chose values that give the four scenarios with the
     same competition in both columns, so the figure illustrates the paper and does not test it.""",
 )
