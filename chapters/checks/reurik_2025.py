@@ -13,8 +13,9 @@
 # without the pictures. Its conclusions hold: the five responses of the total and the four of the catch,
 # the criteria C1 to C4 for a sink, the absence of MD for a sink in continuous time, the thresholds of
 # extinction, and the advice on when to connect. The conditions for two sources hold once two rows of
-# Table 2 are mended, as other passages have them. Three formulas are in error, which changes none of those
-# conclusions. The {doc}`lesson <../reurik_2025>` has the model, the notation and the figures.
+# Table 2 are mended, as other passages have them: row MD has a slip, and row UB probably a fault of our copy.
+# Two formulas of discrete time are in error, which changes none of those conclusions. A ratio in Proposition 5.11 has a slip of sign;
+# criterion C2 has the same condition right. The {doc}`lesson <../reurik_2025>` has the model and the figures.
 #
 # {{ tally }}
 #
@@ -27,6 +28,12 @@
 # General statements are tried on {{ n_cases }} random fisheries in each kind of time. Their scenarios are
 # read off solved curves, with no use of `classify` or of the paper's conditions. The solver decides
 # extinction by the paper's own inequality, so the conditions for extinction are tested by simulation.
+#
+# Patch A is harvested at $h$, B is the reserve, and $\delta$ is the dispersal. A patch has the growth function $f$, the net growth $G$, the growth rate $r$,
+# the capacity $K$ and the competition $c$. A tilde means "after harvest": $\tilde r_A$ and $\tilde K_A$ are `r_eff` and `K_eff` in the code.
+# A is as large as B at the harvest $h_1$, and a sink beyond $h_2$. Under perfect mixing each patch holds $N_P$. The total peaks at $\delta_{\max}$, is back at its
+# isolated value at $\delta^\dagger$, and dies out at $\delta_{\text{crit}}$. It rises all the way (MB), peaks and ends above its start (UB)
+# or below it (BTD), falls (MD), or falls to zero (E). $\tilde\kappa$ is the ratio $c_B/c_A$ at which two sources pass from UB to MB.
 
 # %% tags=["parameters"]
 n_runs = 60  # fisheries in each test that integrates the continuous model
@@ -37,9 +44,11 @@ from patchdyn.book import load_models
 load_models("reurik_2025")
 from chapters.reurik_2025 import (
     CATCHES,
+    FIGURE_4,
     FIGURE_7,
     KINDS,
     LARGE,
+    SMALL,
     Model,
     by_table_2,
     criteria,
@@ -52,9 +61,10 @@ from chapters.reurik_2025 import (
     larger_root,
     n_cases,
     net_growth,
+    parameters,
+    pick,
     quadratic,
     random_fisheries,
-    rescues,
     seed,
     sweep,
 )
@@ -111,22 +121,19 @@ def last(holds: Callable, low: ArrayLike, high: ArrayLike, halvings: int = 42) -
 
 # %% tags=["hide-input"]
 class Sample:
-    """Many fisheries. `a` and `K` are the effective r and K of patch A, and `b` is r_B."""
+    """Many fisheries, with each parameter as an array. `step` is true in discrete time."""
 
     def __init__(self, model: Model) -> None:
         self.model, self.step = model, isinstance(model, BevertonHolt)
-        self.a, self.b, self.c_A, self.c_B, self.K, self.K_B = effective(model)
-        self.r_A, self.h = model.r[:, 0], model.harvest[:, 0]
-        self.capacities = np.broadcast_to(model.K, model.r.shape)
-        self.cases = {"r": model.r, "K": self.capacities, "h": self.h}
+        self.r_eff, self.r_B, self.c_A, self.c_B, self.K_eff, self.K_B = effective(model)
+        self.r_A, self.K_A, self.h = model.r[:, 0], model.K[:, 0], model.harvest[:, 0]
+        self.cases = {"r": model.r, "K": model.K, "h": self.h}
         rng, n = np.random.default_rng([seed, 1]), len(self.h)
         self.delta = rng.uniform(0.001, 0.499, n) if self.step else log_uniform(rng, 0.01, 30, n)
         self.start = log_uniform(rng, 0.1, 200, n, 2)
 
     def __getitem__(self, i: NDArray | slice) -> "Sample":
-        return Sample(
-            fishery(type(self.model), self.h[i], self.b[i], self.capacities[i], self.r_A[i])
-        )
+        return Sample(pick(self.model, i))
 
     def total(self, dispersal: ArrayLike) -> NDArray:
         return equilibrium(self.model, dispersal).total
@@ -138,6 +145,13 @@ class Sample:
     @cached_property
     def catch(self) -> NDArray:
         return observed_catch(self.model)
+
+    @cached_property
+    def meets(self) -> dict[str, NDArray]:
+        """Which meet "C1" to "C4", with N_P found as in Figure 4, where G_B meets -G_A."""
+        N_P = last(lambda N: net_growth(self.model, N[:, None]).sum(axis=1) > 0, 1e-9, self.K_B)
+        answers = criteria(self.step, self.r_eff, self.r_B, self.c_A, self.c_B, self.K_B, N_P)
+        return {question.partition(":")[0]: answer for question, answer in answers.items()}
 
 
 # %% tags=["hide-input"]
@@ -167,13 +181,15 @@ if n_runs < 2:
     raise ValueError(f"n_runs must be at least 2; got {n_runs}")
 generator = np.random.default_rng(seed)
 everything = [Sample(random_fisheries(kind, generator)) for kind in KINDS.values()]
-sources, sinks = [s[s.K > 0] for s in everything], [s[s.K < 0] for s in everything]
-small, large = [s[s.K < s.K_B] for s in sources], [s[s.K > s.K_B] for s in sources]
+sources, sinks = [s[s.K_eff > 0] for s in everything], [s[s.K_eff < 0] for s in everything]
+small, large = [s[s.K_eff < s.K_B] for s in sources], [s[s.K_eff > s.K_B] for s in sources]
 discrete, continuous = sinks
-strong, weak = continuous[-continuous.a > continuous.b], continuous[-continuous.a < continuous.b]
+# In continuous time, a sink is strong if it declines faster than the reserve grows.
+strong = continuous[abs(continuous.r_eff) > continuous.r_B]
+weak = continuous[abs(continuous.r_eff) < continuous.r_B]
 simulated = [discrete, strong[: n_runs // 2], weak[: n_runs // 2]]
 # In continuous time a rate of a million stands for perfect mixing.
-outlasts = {s: growth_when_rare(s, 0.5 if s.step else 1e6) > 1 for s in simulated}
+survives_mixing = {s: growth_when_rare(s, 0.5 if s.step else 1e6) > 1 for s in simulated}
 book.glue(n_cases=f"{n_cases:,}")
 
 # %% [markdown]
@@ -192,10 +208,10 @@ change = sp.Matrix([(1 - delta) * f_A + delta * f_B - x, (1 - delta) * f_B + del
 
 # %% tags=["hide-input"]
 def acts_unharvested(s: Sample) -> NDArray:
-    K = s.capacities[:, 0] * (1 - s.r_A * s.h / (s.r_A - 1) if s.step else 1 - s.h / s.r_A)
-    twin = type(s.model)(np.column_stack([s.a, s.b]), np.column_stack([K, s.K_B]))
+    K = s.K_A * (1 - s.r_A * s.h / (s.r_A - 1) if s.step else 1 - s.h / s.r_A)
+    twin = type(s.model)(np.column_stack([s.r_eff, s.r_B]), np.column_stack([K, s.K_B]))
     same = np.isclose(equilibrium(twin, s.delta).total, s.total(s.delta), rtol=1e-9)
-    return same & np.isclose((s.a - s.step) / K, s.c_A, rtol=1e-9)
+    return same & np.isclose((s.r_eff - s.step) / K, s.c_A, rtol=1e-9)
 
 
 book.reproduced(
@@ -213,38 +229,41 @@ book.reproduced(
     "The total in isolation.",
     agree(
         "$\\tilde K_A + K_B$ if $h < h_2$, and otherwise $K_B$",
-        joined(lambda s: s.K_B + s.K * (s.h < (1 - 1 / s.r_A if s.step else s.r_A)), everything),
+        joined(
+            lambda s: s.K_B + s.K_eff * (s.h < (1 - 1 / s.r_A if s.step else s.r_A)), everything
+        ),
         joined(lambda s: s.total(0), everything),
     ),
     quoted=True,
 )
 
 # %% tags=["hide-input"]
-alone = [equilibrium(s.model, 0).catch for s in sources]
+seasonal, steady = sources  # in discrete and in continuous time
 book.reproduced(
     "Section 2.2",
     "The catch from an isolated source in continuous time.",
-    agree("$h \\tilde K$", sources[1].h * sources[1].K, alone[1]),
+    agree("$h \\tilde K$", steady.h * steady.K_eff, equilibrium(steady.model, 0).catch),
     quoted=True,
 )
-lone = Sample(fishery(BevertonHolt, [0.25], 2, LARGE))
+printed_yield, solved_yield = seasonal.h * seasonal.K_eff, equilibrium(seasonal.model, 0).catch
+lone = Sample(fishery(BevertonHolt, h=[0.25], r_A=2, r_B=2, K_A=60, K_B=30))
 quarter = equilibrium(lone.model, 0)
 left_over, caught = quarter.abundance[0, 0], quarter.catch[0]
 book.differs(
     "Section 2.2",
     "In discrete time the yield of an isolated patch is given as $h \\tilde K$. But Section 2.1 takes the harvest after reproduction, when the patch holds more than $\\tilde K$.",
-    agree("$h \\tilde K$", sources[0].h * sources[0].K, alone[0], cases=sources[0].cases),
+    agree("$h \\tilde K$", printed_yield, solved_yield, cases=seasonal.cases),
     corrected=proves(
         "$h \\tilde K/(1 - h)$",
-        (f_A - x).subs(x, K_A),
-        (h * f_A / (1 - h)).subs(x, K_A) - h * K_A / (1 - h),
-        confirmed=agree("", sources[0].h * sources[0].K / (1 - sources[0].h), alone[0]),
+        (f_A - x).subs(x, K_A),  # the patch rests at its effective capacity
+        (h * f_A / (1 - h)).subs(x, K_A) - h * K_A / (1 - h),  # and yields this there
+        confirmed=agree("", printed_yield / (1 - seasonal.h), solved_yield),
     ),
     weight="error",
     hypotheses=in_all(
         "$r > 1$ and a sustainable harvest, $h < 1 - 1/r$",
         lambda s: (s.r_A > 1) & (s.h < 1 - 1 / s.r_A),
-        [lone, sources[0]],
+        [lone, seasonal],
     ),
     example=f"""With $r = 2$, $K = 60$ and $h = 1/4$, the patch rests at $\\tilde K = {left_over:.4g}$.
     It grows to {left_over + caught:.4g}, and a quarter of that, {caught:.4g}, is caught.
@@ -278,7 +297,7 @@ book.reproduced(
 book.reproduced(
     "Figure 4",
     "The scenarios of the two panels.",
-    says("MB, MB", [observed(m) for m in rescues]),
+    says("MB, MB", [observed(model) for model in FIGURE_4]),
 )
 book.reproduced(
     "Eqs. 7 to 10",
@@ -293,28 +312,23 @@ book.reproduced(
 
 
 # %% tags=["hide-input"]
-def answers(s: Sample) -> list[NDArray]:
-    """C1, C4, C2 and C3, with N_P found as in Figure 4, where G_B meets -G_A."""
-    N_P = last(lambda N: net_growth(s.model, N[:, None]).sum(axis=1) > 0, 1e-9, s.K_B)
-    return [*criteria(s.step, s.a, s.b, s.c_A, s.c_B, s.K_B, N_P).values()]
+def by_table_1(s: Sample) -> NDArray:
+    """The first criterion that fails names the scenario."""
+    fails = [~s.meets["C1"], ~s.meets["C4"], ~s.meets["C2"], ~s.meets["C3"]]
+    return np.select(fails, ["E", "MD", "BTD", "UB"], "MB")
 
 
-met = {s: answers(s) for s in {*sinks, *simulated}}
 book.reproduced(
     "Table 1",
     "The four criteria give the scenario.",
-    in_all(
-        "the five rows",
-        lambda s: np.select(np.invert(met[s]), SCENARIOS[:0:-1], "MB") == s.scenario,
-        sinks,
-    ),
+    in_all("the five rows", lambda s: by_table_1(s) == s.scenario, sinks),
 )
 book.reproduced(
     "Criterion C1",
     "A simulated population survives perfect mixing exactly when this holds.",
     in_all(
         "$\\vert G_A'(0)\\vert < \\vert G_B'(0)\\vert$",
-        lambda s: met[s][0] == outlasts[s],
+        lambda s: s.meets["C1"] == survives_mixing[s],
         simulated,
     ),
     quoted=True,
@@ -322,33 +336,30 @@ book.reproduced(
 
 
 # %% tags=["hide-input"]
-def criterion(name: str, meaning: str, text: str, k: int, among: list[str]) -> None:
-    """The k-th question of Table 1 is answered yes by the first 4 - k scenarios."""
-    right = joined(
-        lambda s: (met[s][k] == np.isin(s.scenario, SCENARIOS[: 4 - k]))[
-            np.isin(s.scenario, among)
-        ],
-        sinks,
-    )
-    book.reproduced(
-        f"Criterion {name}", f"{meaning} exactly when this holds.", always(text, right), quoted=True
-    )
+def criterion(name: str, meaning: str, text: str, true_in: list[str], among: list[str]) -> None:
+    """Test that, `among` these scenarios, the criterion is met in those of `true_in` and no other."""
+    scenario = joined(lambda s: s.scenario, sinks)
+    is_met, should_be_met = joined(lambda s: s.meets[name], sinks), np.isin(scenario, true_in)
+    check = always(text, (is_met == should_be_met)[np.isin(scenario, among)])
+    book.reproduced(f"Criterion {name}", f"{meaning} exactly when this holds.", check, quoted=True)
 
 
 criterion(
     "C4",
     "The total rises at first",
     "$\\vert G_A'(0)\\vert < \\vert G_B'(K_B)\\vert$",
-    1,
-    SCENARIOS,
+    true_in=["MB", "UB", "BTD"],
+    among=SCENARIOS,
 )
-criterion("C2", "Perfect mixing beats isolation", "$N_P > K_B/2$", 2, SCENARIOS)
+criterion(
+    "C2", "Perfect mixing beats isolation", "$N_P > K_B/2$", true_in=["MB", "UB"], among=SCENARIOS
+)
 criterion(
     "C3",
     "Given C2, the total is still rising at perfect mixing",
     "$\\vert G_A'(N_P)\\vert \\le \\vert G_B'(N_P)\\vert$",
-    3,
-    ["MB", "UB"],
+    true_in=["MB"],
+    among=["MB", "UB"],
 )
 book.reproduced(
     "Section 3.1.1",
@@ -357,33 +368,34 @@ book.reproduced(
 )
 
 # %% tags=["hide-input"]
-first_link = np.sign(continuous.total(1e-7) - continuous.K_B)
-mild = abs(continuous.a) < continuous.b
+first_gain = continuous.total(1e-7) - continuous.K_B
+is_weak = abs(continuous.r_eff) < continuous.r_B
 book.differs(
     "Section 3.1.1",
     "One sentence has C4 the wrong way round in continuous time. Table 1 has it right, and so does the conclusion drawn from it.",
     always(
         "weak dispersal is detrimental if $|\\tilde r_A| < r_B$",
-        first_link[mild] < 0,
+        first_gain[is_weak] < 0,
         cases=weak.cases,
     ),
     corrected=always(
-        "weak dispersal is beneficial if $|\\tilde r_A| < r_B$", (first_link > 0) == mild
+        "weak dispersal is beneficial if $|\\tilde r_A| < r_B$", (first_gain > 0) == is_weak
     ),
     weight="slip",
 )
-edges = Sample(fishery(BevertonHolt, 0.75, [1.5, 2]))
+edges = Sample(fishery(BevertonHolt, h=0.75, r_A=2, r_B=[1.5, 2], K_A=40, K_B=60))
+printed_md = (2 - edges.r_B <= edges.r_eff) & (edges.r_eff < 1 / edges.r_B)
 book.differs(
     "Section 3.1.1",
     "When a sink gives MD in discrete time. Only the two ties differ.",
     Check(
-        np.array_equal((2 - edges.b <= edges.a) & (edges.a < 1 / edges.b), edges.scenario == "MD"),
+        np.array_equal(printed_md, edges.scenario == "MD"),
         "$2 - r_B \\le \\tilde r_A < 1/r_B$",
         f"with $\\tilde r_A = 0.5$, the ties $r_B = 1.5$ and 2 give {' and '.join(edges.scenario)}",
     ),
     corrected=in_all(
         "$2 - r_B < \\tilde r_A \\le 1/r_B$",
-        lambda s: ((2 - s.b < s.a) & (s.a <= 1 / s.b)) == (s.scenario == "MD"),
+        lambda s: ((2 - s.r_B < s.r_eff) & (s.r_eff <= 1 / s.r_B)) == (s.scenario == "MD"),
         [edges, discrete],
     ),
     weight="slip",
@@ -396,11 +408,12 @@ book.differs(
 
 # %% tags=["hide-input"]
 def row(text: str, name: str, condition: Callable[[Sample], NDArray]) -> Check:
+    """Test that two sources, with A the smaller, have this scenario exactly under the condition."""
     return in_all(text, lambda s: condition(s) == (s.scenario == name), small)
 
 
-def factor(s: Sample) -> NDArray:
-    return kappa(s.step, s.a, s.b)
+def kappa_of(s: Sample) -> NDArray:
+    return kappa(s.step, s.r_eff, s.r_B)
 
 
 book.reproduced(
@@ -409,14 +422,16 @@ book.reproduced(
     row(
         "$\\tilde r_A < r_B$ and $\\tilde\\kappa c_A < c_B$",
         "MB",
-        lambda s: (s.a < s.b) & (factor(s) * s.c_A < s.c_B),
+        lambda s: (s.r_eff < s.r_B) & (kappa_of(s) * s.c_A < s.c_B),
     ),
     quoted=True,
 )
 book.reproduced(
     "Table 2, row BTD",
     "The condition for BTD.",
-    row("$\\tilde r_A < r_B$ and $c_B < c_A$", "BTD", lambda s: (s.a < s.b) & (s.c_B < s.c_A)),
+    row(
+        "$\\tilde r_A < r_B$ and $c_B < c_A$", "BTD", lambda s: (s.r_eff < s.r_B) & (s.c_B < s.c_A)
+    ),
     quoted=True,
 )
 book.reproduced(
@@ -424,8 +439,8 @@ book.reproduced(
     "Where it is used, $\\tilde\\kappa$ exceeds 1, and more harvest raises it.",
     in_all(
         "$\\tilde\\kappa > 1$, falling with $\\tilde r_A$",
-        lambda s: (factor(s) > 1) & (kappa(s.step, (s.a + s.step) / 2, s.b) > factor(s)),
-        [s[s.a < s.b] for s in small],
+        lambda s: (kappa_of(s) > 1) & (kappa(s.step, (s.r_eff + s.step) / 2, s.r_B) > kappa_of(s)),
+        [s[s.r_eff < s.r_B] for s in small],
     ),
 )
 
@@ -436,12 +451,12 @@ book.differs(
     row(
         "$c_A < c_B < \\tilde\\kappa c_B$",
         "UB",
-        lambda s: (s.a < s.b) & (s.c_A < s.c_B) & (s.c_B < factor(s) * s.c_B),
+        lambda s: (s.r_eff < s.r_B) & (s.c_A < s.c_B) & (s.c_B < kappa_of(s) * s.c_B),
     ),
     corrected=row(
         "$c_A < c_B < \\tilde\\kappa c_A$",
         "UB",
-        lambda s: (s.a < s.b) & (s.c_A < s.c_B) & (s.c_B < factor(s) * s.c_A),
+        lambda s: (s.r_eff < s.r_B) & (s.c_A < s.c_B) & (s.c_B < kappa_of(s) * s.c_A),
     ),
     weight="copy",
     quoted=True,
@@ -449,8 +464,8 @@ book.differs(
 book.differs(
     "Table 2, row MD; Section 3.1.3",
     "The inequality for MD between two sources faces the wrong way. The three rows above it already take up $\\tilde r_A < r_B$, so the table itself shows what is meant. Section 3.3.2 has it right in words.",
-    row("$\\tilde r_A \\le r_B$", "MD", lambda s: s.a <= s.b),
-    corrected=row("$\\tilde r_A \\ge r_B$", "MD", lambda s: s.a >= s.b),
+    row("$\\tilde r_A \\le r_B$", "MD", lambda s: s.r_eff <= s.r_B),
+    corrected=row("$\\tilde r_A \\ge r_B$", "MD", lambda s: s.r_eff >= s.r_B),
     weight="slip",
     quoted=True,
 )
@@ -465,7 +480,8 @@ def boundaries(kind: type, harvests: list[float]) -> NDArray:
     h, rank = np.tile(harvests, 3), np.repeat([3, 2, 1], len(harvests))
 
     def below(r_B: NDArray) -> NDArray:
-        return np.array([SCENARIOS.index(name) for name in observed(fishery(kind, h, r_B))]) >= rank
+        found = observed(fishery(kind, h, r_B=r_B, **SMALL))
+        return np.array([SCENARIOS.index(name) for name in found]) >= rank
 
     return last(below, 0.1 + (kind is BevertonHolt), 100, 20).reshape(3, -1)
 
@@ -504,8 +520,8 @@ book.reproduced(
     "With a sink, a slower reserve leads step by step from MB to E, in (a) and then in (b).",
     says(
         "MB, UB, BTD, MD, E, MB, UB, BTD, E",
-        runs(observed(fishery(BevertonHolt, 0.6, 1 + slower)))
-        + runs(observed(fishery(Logistic, 2.4, slower))),
+        runs(observed(fishery(BevertonHolt, h=0.6, r_B=1 + slower, **SMALL)))
+        + runs(observed(fishery(Logistic, h=2.4, r_B=slower, **SMALL))),
     ),
 )
 book.reproduced(
@@ -513,17 +529,22 @@ book.reproduced(
     "In discrete time, perfect mixing wipes out a simulated population whose growth rates add up to too little.",
     in_all(
         "it survives if $\\tilde r_A + r_B$ exceeds 2, and not otherwise",
-        lambda s: (s.a + s.b > 2) == outlasts[s],
+        lambda s: (s.r_eff + s.r_B > 2) == survives_mixing[s],
         [discrete],
     ),
 )
+
+
+def dies_if(text: str, condition: Callable[[Sample], NDArray]) -> Check:
+    """Test that, in continuous time, perfect mixing is fatal exactly under the condition."""
+    return in_all(text, lambda s: condition(s) == ~survives_mixing[s], simulated[1:])
+
+
 book.differs(
     "Section 3.1.3",
     "The inequality for extinction under perfect mixing in continuous time faces the wrong way. The words beside it are right, and so are Section 3 and Appendix B.",
-    in_all("$|\\tilde r_A| < r_B$", lambda s: (abs(s.a) < s.b) != outlasts[s], simulated[1:]),
-    corrected=in_all(
-        "$|\\tilde r_A| > r_B$", lambda s: (abs(s.a) > s.b) != outlasts[s], simulated[1:]
-    ),
+    dies_if("$|\\tilde r_A| < r_B$", lambda s: abs(s.r_eff) < s.r_B),
+    corrected=dies_if("$|\\tilde r_A| > r_B$", lambda s: abs(s.r_eff) > s.r_B),
     weight="slip",
     quoted=True,
 )
@@ -533,11 +554,12 @@ book.differs(
 def shifts(low: float, high: float) -> list[str]:
     """The changes of solved shape met as the harvest rises, in Figure 6a."""
     h, r_B = np.meshgrid(np.linspace(low, high, 42)[1:-1], np.arange(1.07, 3, 0.1))
-    lines = observed(fishery(BevertonHolt, h.ravel(), r_B.ravel(), LARGE)).reshape(h.shape)
+    lines = observed(fishery(BevertonHolt, h.ravel(), r_B=r_B.ravel(), **LARGE)).reshape(h.shape)
     return sorted({f"{old} to {new}" for line in lines for old, new in pairwise(runs(line))})
 
 
-h1, h2 = 0.25, 0.5  # in Figure 6a
+h2 = 1 - 1 / LARGE["r_A"]  # in Figure 6a
+h1 = h2 * (1 - LARGE["K_B"] / LARGE["K_A"])
 book.reproduced(
     "Section 3.3.1",
     "How the scenario changes as the harvest rises to $h_1$.",
@@ -553,8 +575,8 @@ book.reproduced(
     "At $h_1$ the two patches hold the same, here at a dispersal of 0.3.",
     agree(
         "$\\tilde K_A = K_B$",
-        LARGE[1],
-        equilibrium(fishery(BevertonHolt, h1, [1.2, 2, 9], LARGE), 0.3).abundance,
+        LARGE["K_B"],
+        equilibrium(fishery(BevertonHolt, h1, r_B=[1.2, 2, 9], **LARGE), 0.3).abundance,
     ),
     origin="book",
 )
@@ -563,7 +585,7 @@ book.reproduced(
     "If the harvested patch is the effectively larger one, the conditions are reversed, as the paper says.",
     in_all(
         "Table 2, as corrected, with A and B swapped",
-        lambda s: by_table_2(s.step, s.b, s.a, s.c_A / s.c_B) == s.scenario,
+        lambda s: by_table_2(s.step, s.r_B, s.r_eff, s.c_A / s.c_B) == s.scenario,
         large,
     ),
     origin="book",
@@ -571,7 +593,8 @@ book.reproduced(
 
 # %% tags=["hide-input"]
 around = 1.5 + np.linspace(-0.49, 0.49, 98)
-left, right = (observed(fishery(BevertonHolt, at, around, LARGE)) for at in (h1 - 0.1, h1 + 0.1))
+left = observed(fishery(BevertonHolt, h1 - 0.1, r_B=around, **LARGE))
+right = observed(fishery(BevertonHolt, h1 + 0.1, r_B=around, **LARGE))
 book.reproduced(
     "Sections 3.2 and 3.3.2",
     "The regions come in reverse order on the two sides of $h_1$, here at $h_1 \\pm 0.1$ in Figure 6a.",
@@ -586,27 +609,29 @@ book.glue(mirrored=f"{np.sum(left == right[::-1])} of {len(around)}")
 # %% [markdown]
 # ## Sections 4 and 5: the catch, and the advice
 
+
 # %% tags=["hide-input"]
-seven = fishery(BevertonHolt, **FIGURE_7)
+def figure_7_with(r_A: float) -> list[str]:
+    return observed_catch(fishery(BevertonHolt, **parameters(FIGURE_7) | {"r_A": r_A})).tolist()
+
+
 book.differs(
     "Figure 7, with the caption of Figure 6a",
     "The four shapes of the catch, with $r_A = 3$ as our garbled copy of the caption has it.",
-    says(", ".join(CATCHES), observed_catch(fishery(BevertonHolt, r_A=3, **FIGURE_7))),
+    says(", ".join(CATCHES), figure_7_with(r_A=3)),
     corrected=Check(
-        observed_catch(seven).tolist() == CATCHES,
-        "they hold for $r_A = 2$",
-        ", ".join(observed_catch(seven)),
+        figure_7_with(r_A=2) == CATCHES, "they hold for $r_A = 2$", ", ".join(figure_7_with(r_A=2))
     ),
     weight="copy",
 )
 deltas = np.linspace(0, 0.5, 101)[:, None]
-settled = equilibrium(seven, deltas).abundance
+settled = equilibrium(FIGURE_7, deltas).abundance
 book.reproduced(
     "Figure 7, caption",
     "The paper's 500 steps from $(K_A, K_B)$ reach the equilibria that we draw, to a hundredth of the axis.",
     agree(
         "the abundances after 500 steps",
-        simulate(seven, deltas, LARGE, [500])[0],
+        simulate(FIGURE_7, deltas, FIGURE_7.K, [500])[0],
         settled,
         rtol=0,
         atol=0.5,
@@ -638,7 +663,7 @@ book.reproduced(
     "Weak dispersal lowers the catch exactly when the harvested patch is the effectively larger one.",
     in_all(
         "decreasing if and only if $\\tilde K_A > K_B$",
-        lambda s: (s.catch == "decreasing") == (s.K > s.K_B),
+        lambda s: (s.catch == "decreasing") == (s.K_eff > s.K_B),
         everything,
     ),
 )
@@ -658,7 +683,7 @@ book.reproduced(
     "Total and catch both rise all the way only if the reserve is effectively larger and faster.",
     in_all(
         "$K_B > \\tilde K_A$ and $r_B > \\tilde r_A$",
-        lambda s: (s.K < s.K_B) & (s.b > s.a),
+        lambda s: (s.K_eff < s.K_B) & (s.r_B > s.r_eff),
         [s[(s.scenario == "MB") & (s.catch == "increasing")] for s in everything],
     ),
 )
@@ -668,11 +693,11 @@ book.reproduced(
     in_all(
         "MB implies an increasing catch",
         lambda s: s.catch == "increasing",
-        [s[(s.scenario == "MB") & (s.K < s.K_B)] for s in everything],
+        [s[(s.scenario == "MB") & (s.K_eff < s.K_B)] for s in everything],
     ),
 )
 harder = [
-    Sample(fishery(BevertonHolt, np.linspace(h1 + 0.01, 0.99, 40), r_B, LARGE))
+    Sample(fishery(BevertonHolt, h=np.linspace(h1 + 0.01, 0.99, 40), r_B=r_B, **LARGE))
     for r_B in (1.7, 2.2, 2.9, 3.6)
 ]
 book.reproduced(
@@ -703,17 +728,19 @@ book.reproduced(
 # that grow or shrink by less than 0.5% a step when rare. The edge itself is tested further down.
 
 # %% tags=["hide-input"]
-few = discrete[discrete.a < 0.99][:200]
+few = discrete[discrete.r_eff < 0.99][:200]
+first, empty_reserve = few[:1], [1, 0]
 book.differs(
     "Proposition 1, case 1",
     "An isolated sink and reserve end up at $(0, K_B)$. The wording also allows a reserve that starts empty, and so stays empty.",
     Check(
-        ends_at(few[:1], 0, [1, 0], [0, few.K_B[0]])[0],
+        ends_at(first, dispersal=0, start=empty_reserve, limit=[0, first.K_B[0]])[0],
         "from any start but $(0, 0)$",
-        f"from $(1, 0)$ the reserve ends at {simulate(few[:1].model, 0, [1, 0], [100])[0, 0, 1]:g}",
+        f"from $(1, 0)$ the reserve ends at {simulate(first.model, 0, empty_reserve, [100])[0, 0, 1]:g}",
     ),
     corrected=always(
-        "from any start with $N_B > 0$", ends_at(few, 0, few.start, few.capacities * [0, 1])
+        "from any start with $N_B > 0$",
+        ends_at(few, dispersal=0, start=few.start, limit=few.model.K * [0, 1]),
     ),
     weight="slip",
 )
@@ -721,17 +748,16 @@ book.differs(
 
 # %% tags=["hide-input"]
 def doomed(s: Sample) -> NDArray:
-    a, b = s.a, s.b
-    return (
-        ((1 - s.delta) * (a + b) < 2)
-        & (a + b > 2 * a * b)
-        & (a * b < 1)
-        & (s.delta >= delta_crit(True, a, b))
-    )
+    total, product = s.r_eff + s.r_B, s.r_eff * s.r_B
+    is_beyond = s.delta >= delta_crit(True, s.r_eff, s.r_B)
+    return ((1 - s.delta) * total < 2) & (total > 2 * product) & (product < 1) & is_beyond
 
 
 clear = abs(growth_when_rare(few, few.delta) - 1) > 0.005
 dies, rest = ends_at(few, few.delta, few.start, 0), equilibrium(few.model, few.delta).abundance
+outside_case_2 = clear & ~doomed(few)
+recovers = ends_at(few, few.delta, few.start * [1, 0], rest) & (rest > 0).all(axis=1)
+by_corollary = (few.r_eff + few.r_B <= 2) & (few.delta >= delta_crit(True, few.r_eff, few.r_B))
 book.reproduced(
     "Proposition 1, case 2",
     "A run from a random start dies out exactly under these conditions.",
@@ -744,45 +770,35 @@ book.reproduced(
 book.reproduced(
     "Proposition 1, case 3",
     "Outside case 2, a run reaches one positive equilibrium, even if the reserve starts empty.",
-    always(
-        "a global attractor",
-        (ends_at(few, few.delta, few.start * [1, 0], rest) & (rest > 0).all(axis=1))[
-            clear & ~doomed(few)
-        ],
-    ),
+    always("a global attractor", recovers[outside_case_2]),
 )
 book.reproduced(
     "Corollary 1",
     "A run from a random start dies out exactly under this condition.",
     always(
         "$\\tilde r_A + r_B \\le 2$ and $\\delta \\ge \\delta_{\\text{crit}}$",
-        (((few.a + few.b <= 2) & (few.delta >= delta_crit(True, few.a, few.b))) == dies)[clear],
+        (by_corollary == dies)[clear],
     ),
     quoted=True,
 )
 
 
 # %% tags=["hide-input"]
-def persists(s: Sample) -> NDArray:
-    a, b = s.a, s.b
-    return ((b - 1) * (1 - a) > s.delta * (a + b - 2 * a * b))[(1 - s.delta) * (a + b) < 2]
-
-
 def turns_at_delta_crit(s: Sample) -> NDArray:
-    near = np.minimum(
-        np.outer([0.999, 1.001], delta_crit(s.step, s.a, s.b)), 1 if s.step else np.inf
-    )
-    below, above = growth_when_rare(s, near)
+    near = np.outer([0.999, 1.001], delta_crit(s.step, s.r_eff, s.r_B))
+    below, above = growth_when_rare(s, np.minimum(near, 1 if s.step else np.inf))
     return (below > 1) & (above < 1)
 
 
-invades = growth_when_rare(discrete, discrete.delta) > 1
+r_eff, r_B, at = discrete.r_eff, discrete.r_B, discrete.delta
+by_eq_a1 = (r_B - 1) * (1 - r_eff) > at * (r_eff + r_B - 2 * r_eff * r_B)
+invades, applies = growth_when_rare(discrete, at) > 1, (1 - at) * (r_eff + r_B) < 2
 book.reproduced(
     "Eq. A.1",
     "Where $(1 - \\delta)(\\tilde r_A + r_B) < 2$, a simulated rare population grows exactly under this condition.",
     always(
         "$(r_B - 1)(1 - \\tilde r_A) > \\delta (\\tilde r_A + r_B - 2 \\tilde r_A r_B)$",
-        persists(discrete) == invades[(1 - discrete.delta) * (discrete.a + discrete.b) < 2],
+        (by_eq_a1 == invades)[applies],
     ),
     quoted=True,
 )
@@ -794,7 +810,7 @@ book.reproduced(
         "$\\delta_{\\text{crit}} = \\dfrac{(1 - \\tilde r_A)(r_B - 1)}{\\tilde r_A + r_B - 2 \\tilde r_A r_B}$",
         when_rare.det().subs(delta, delta_crit(True, u**2, v**2)),
     )
-    & in_all("", turns_at_delta_crit, [discrete[~outlasts[discrete]]]),
+    & in_all("", turns_at_delta_crit, [discrete[~survives_mixing[discrete]]]),
     quoted=True,
 )
 
@@ -803,13 +819,13 @@ book.reproduced(
 
 
 # %% tags=["hide-input"]
-def even_pair(a: NDArray, b: NDArray, K: NDArray, K_B: NDArray) -> list[NDArray]:
-    Q = K * a * (b - 1) - K_B * (1 - a)
-    return [K * K_B * (a * b - 1) / Q, K_B * (K - K_B) * (1 - a) / Q]
+def even_pair(r_eff: NDArray, r_B: NDArray, K_eff: NDArray, K_B: NDArray) -> list[NDArray]:
+    Q = K_eff * r_eff * (r_B - 1) - K_B * (1 - r_eff)
+    return [K_eff * K_B * (r_eff * r_B - 1) / Q, K_B * (K_eff - K_B) * (1 - r_eff) / Q]
 
 
 def rates(s: Sample) -> tuple[NDArray, ...]:
-    return s.a, s.b, s.K, s.K_B
+    return s.r_eff, s.r_B, s.K_eff, s.K_B
 
 
 btd = discrete[discrete.scenario == "BTD"]
@@ -840,22 +856,21 @@ book.reproduced(
 )
 
 # %% tags=["hide-input"]
-bare = btd.capacities[:, 0] * (btd.capacities[:, 0] - btd.K_B) / (btd.K * (btd.K - btd.K_B))
+without_tildes = btd.K_A * (btd.K_A - btd.K_B) / (btd.K_eff * (btd.K_eff - btd.K_B))
+grown_at_even = {f_A: sp.factor(f_A.subs(at_even)), f_B: sp.factor(f_B.subs(at_even))}
 book.differs(
     "Proposition 2, eq. A.2",
     "The break-even dispersal $\\delta^\\dagger$ lacks two tildes, which its proof has.",
     agree(
         "a numerator that begins $K_A (K_A - K_B)$",
-        bare * delta_dagger(*rates(btd)),
+        without_tildes * delta_dagger(*rates(btd)),
         even,
         rtol=1e-6,
         cases=btd.cases,
     ),
     corrected=proves(
         "a numerator that begins $\\tilde K_A (\\tilde K_A - K_B)$",
-        change.subs({f_A: sp.factor(f_A.subs(at_even)), f_B: sp.factor(f_B.subs(at_even))}).subs(
-            at_even
-        ),
+        change.subs(grown_at_even).subs(at_even),
         confirmed=agree("", delta_dagger(*rates(btd)), even, rtol=1e-6),
     ),
     weight="copy",
@@ -880,13 +895,13 @@ book.reproduced(
 
 
 # %% tags=["hide-input"]
-def first_slope(a: NDArray, b: NDArray, K_B: NDArray) -> NDArray:
-    return (a * b - 1) * K_B / ((1 - a) * (b - 1))
+def first_slope(r_eff: NDArray, r_B: NDArray, K_B: NDArray) -> NDArray:
+    return (r_eff * r_B - 1) * K_B / ((1 - r_eff) * (r_B - 1))
 
 
 isolated = {x: 0, y: K_B, delta: 0}
 implicit = -change.jacobian([x, y]).subs(isolated).LUsolve(change.diff(delta).subs(isolated))
-gentle = discrete[discrete.a < 0.98]  # Nearer to 1 the slope is too steep for finite differences.
+gentle = discrete[discrete.r_eff < 0.98]  # Nearer to 1 it is too steep for finite differences.
 book.reproduced(
     "Proposition 3",
     "The slope of the total at isolation.",
@@ -895,7 +910,7 @@ book.reproduced(
         sum(implicit) - first_slope(u**2, v**2, K_B),
         confirmed=agree(
             "",
-            first_slope(gentle.a, gentle.b, gentle.K_B),
+            first_slope(gentle.r_eff, gentle.r_B, gentle.K_B),
             slope(gentle.total, h=1e-8),
             rtol=1e-5,
             atol=1e-4,
@@ -925,38 +940,41 @@ book.reproduced(
 
 
 # %% tags=["hide-input"]
-def capitals(u: NDArray, v: NDArray, M_A: NDArray, M_B: NDArray) -> list[NDArray]:
-    a, b, K, K_B = u**2, v**2, (u**2 - 1) * M_A, (v**2 - 1) * M_B
-    A = (K * u * (b - 1) + K_B * (a - 1) * v) * (b - 1)
-    B = K_B * (2 * K * u - (K - K_B + (K + K_B) * a) * v) * (b - 1)
-    return [A, B, K * K_B**2 * (u - (1 + a) * v + u * b)]
+def printed_ABC(u: NDArray, v: NDArray, M_A: NDArray, M_B: NDArray) -> list[NDArray]:
+    r_eff, r_B, K_eff, K_B = u**2, v**2, (u**2 - 1) * M_A, (v**2 - 1) * M_B
+    A = (K_eff * u * (r_B - 1) + K_B * (r_eff - 1) * v) * (r_B - 1)
+    B = K_B * (2 * K_eff * u - (K_eff - K_B + (K_eff + K_B) * r_eff) * v) * (r_B - 1)
+    C = K_eff * K_B**2 * (u - (1 + r_eff) * v + u * r_B)
+    return [A, B, C]
 
 
 def y_star(x: NDArray, u: NDArray, v: NDArray, M_A: NDArray, M_B: NDArray) -> NDArray:
-    K, K_B = (u**2 - 1) * M_A, (v**2 - 1) * M_B
-    return K_B * (K * (v - u) + (u**2 - 1) * v * x) / (K * u * (v**2 - 1))
+    K_eff, K_B = (u**2 - 1) * M_A, (v**2 - 1) * M_B
+    return K_B * (K_eff * (v - u) + (u**2 - 1) * v * x) / (K_eff * u * (v**2 - 1))
 
 
 def terms(s: Sample) -> tuple[NDArray, ...]:
-    return np.sqrt(s.a), np.sqrt(s.b), 1 / s.c_A, 1 / s.c_B
+    return np.sqrt(s.r_eff), np.sqrt(s.r_B), 1 / s.c_A, 1 / s.c_B  # u, v, M_A and M_B
 
 
-def best(s: Sample, coefficients: Callable) -> NDArray:
-    return delta_max(larger_root(*coefficients(*terms(s))), *terms(s))
+def delta_max_from(coefficients: Callable, s: Sample) -> NDArray:
+    x_star = larger_root(*coefficients(*terms(s)))
+    return delta_max(x_star, *terms(s))
+
+
+def solved_peak(s: Sample) -> NDArray:
+    """The dispersal at which the solved total stops rising."""
+    return last(lambda at: s.total(at * 1.0001) > s.total(at * 0.9999), 1e-9, [0.5] * len(s.h))
 
 
 symbols = u, v, M_A, M_B
 humped = discrete[np.isin(discrete.scenario, ["UB", "BTD"])]
-peak = last(
-    lambda at: humped.total(at * 1.0001) > humped.total(at * 0.9999),
-    1e-9,
-    np.full(len(humped.h), 0.5),
-)
+peak = solved_peak(humped)
 at_peak = equilibrium(humped.model, peak).abundance.T
 
 # %% tags=["hide-input"]
 q_2, q_1, q_0 = quadratic(*symbols)
-A, B, C = capitals(*symbols)
+A, B, C = printed_ABC(*symbols)
 cross = (u - v) ** 2 + (u * v - 1) ** 2
 squares = u**2 * (M_A**2 * (u**2 - 1) ** 2 + M_B**2 * (v**2 - 1) ** 2 + 2 * M_A * M_B * cross)
 loose = {
@@ -1003,41 +1021,46 @@ def at_root(expression: sp.Expr) -> sp.Expr:
     return sp.prem(sp.numer(sp.together(expression)), q_2 * x**2 + q_1 * x + q_0, x)
 
 
-plain = Sample(fishery(BevertonHolt, [0.68], 9, (125, 144)))
-plain_peak = last(lambda at: plain.total(at * 1.0001) > plain.total(at * 0.9999), 1e-9, [0.5])
+plain = Sample(fishery(BevertonHolt, h=[0.68], r_A=2, r_B=9, K_A=125, K_B=144))
+plain_peak = solved_peak(plain)
 plain_pair = equilibrium(plain.model, plain_peak).abundance[0]
 plain_grown = plain_pair + net_growth(plain.model, plain_pair)[0]
-held = change.subs({y: y_peak, delta: sp.factor(delta_max(x, *symbols))})
+# Both vanish at the corrected root: the pair is an equilibrium, and y* solves the printed quadratic.
+change_at_peak = change.subs({y: y_peak, delta: sp.factor(delta_max(x, *symbols))})
+printed_at_y = A * y_peak**2 + B * y_peak + C
 book.differs(
     "Proposition 4, eq. A.8",
     "The larger root of $Ax^2 + Bx + C$ is the reserve's abundance at the peak, not the sink's, so the best dispersal $\\delta_{\\max}$ computed from it is off.",
     agree(
         "$\\delta_{\\max} = \\dfrac{y^* - f_B(y^*)}{\\tilde f_A(x^*) - f_B(y^*)}$, with $x^*$ from $A$, $B$, $C$",
-        best(humped, capitals),
+        delta_max_from(printed_ABC, humped),
         peak,
         rtol=1e-5,
         cases=humped.cases,
     ),
     corrected=proves(
         "take $x^*$ from $ax^2 + bx + c$ in the proof of Lemma 1, which is a different equation",
-        *map(at_root, [*held, A * y_peak**2 + B * y_peak + C]),
+        *map(at_root, [*change_at_peak, printed_at_y]),
     )
-    & agree("", best(humped, quadratic), peak, rtol=1e-5),
+    & agree("", delta_max_from(quadratic, humped), peak, rtol=1e-5),
     weight="error",
     hypotheses=in_all(
-        "$0 < \\tilde r_A < 1 < r_B$", lambda s: (s.a > 0) & (s.a < 1) & (s.b > 1), [plain, humped]
+        "$0 < \\tilde r_A < 1 < r_B$",
+        lambda s: (s.r_eff > 0) & (s.r_eff < 1) & (s.r_B > 1),
+        [plain, humped],
     ),
     example=f"""Take $r = (2, 9)$, $K = (125, 144)$ and $h = 0.68$. The total peaks at
     $\\delta = {plain_peak[0]:.4g}$, with $N_A = {plain_pair[0]:.4g}$ and $N_B = {plain_pair[1]:.4g}$: growth
     and harvest turn these into {plain_grown[0]:.4g} and {plain_grown[1]:.4g}, dispersal turns them back, and
-    the two curves are equally steep there. The printed root is {larger_root(*capitals(*terms(plain)))[0]:.4g},
-    which gives $\\delta_{{\\max}} = {best(plain, capitals)[0]:.4g}$.""",
+    the two curves are equally steep there. The printed root is {larger_root(*printed_ABC(*terms(plain)))[0]:.4g},
+    which gives $\\delta_{{\\max}} = {delta_max_from(printed_ABC, plain)[0]:.4g}$.""",
     quoted=True,
 )
 
 
 # %% tags=["hide-input"]
 def grown_at_peak(s: Sample) -> NDArray:
+    """The two terms of the denominator of delta_max: f_A(x*) after harvest, and f_B(y*)."""
     x = larger_root(*quadratic(*terms(s)))
     N = np.column_stack([x, y_star(x, *terms(s))])
     return (N + net_growth(s.model, N)).T
@@ -1048,12 +1071,13 @@ book.reproduced(
     "With the corrected $x^*$ they hold: the total has one peak or is monotonic.",
     in_all(
         "a peak if $\\delta_{\\max}$ lies between 0 and 0.5 and short of extinction",
-        lambda s: in_range(best(s, quadratic)) == np.isin(s.scenario, ["UB", "BTD"]),
+        lambda s: in_range(delta_max_from(quadratic, s)) == np.isin(s.scenario, ["UB", "BTD"]),
         [discrete],
     ),
     origin="book",
 )
-level = grown_at_peak(Sample(fishery(BevertonHolt, [0.68], 25, (356.25, 24))))[:, 0]
+special = Sample(fishery(BevertonHolt, h=[0.68], r_A=2, r_B=25, K_A=356.25, K_B=24))
+level = grown_at_peak(special)[:, 0]
 book.differs(
     "Proposition 4",
     "The denominator of $\\delta_{\\max}$ can be zero for special parameters, where there is no peak to find. This takes $x^*$ as the paper means it, that is, corrected.",
@@ -1079,7 +1103,7 @@ book.differs(
 def reaches_rest(s: Sample, alive: bool) -> NDArray:
     """Whether a long run ends at the solved equilibrium, and that is positive if `alive`, else zero."""
     times = np.resize([0.3, 0.9] if alive else [1.1, 3], len(s.h))
-    at = np.where(-s.a > s.b, times * delta_crit(False, s.a, s.b), s.delta)
+    at = np.where(-s.r_eff > s.r_B, times * delta_crit(False, s.r_eff, s.r_B), s.delta)
     rest = equilibrium(s.model, at).abundance
     return ends_at(s, at, s.start, rest) & ((rest > 0).all(axis=1) == alive)
 
@@ -1117,68 +1141,68 @@ book.reproduced(
 book.reproduced(
     "Appendix B, Proposition 5.11 (i)",
     "A sink that is stronger than the source gives scenario E. The second test simulates the extinction.",
-    in_all("$|\\tilde r_A| > r_B$", lambda s: (abs(s.a) > s.b) == (s.scenario == "E"), [continuous])
-    & in_all("", lambda s: (s.scenario == "E") != outlasts[s], simulated[1:]),
+    in_all(
+        "$|\\tilde r_A| > r_B$",
+        lambda s: (abs(s.r_eff) > s.r_B) == (s.scenario == "E"),
+        [continuous],
+    )
+    & dies_if("", lambda s: s.scenario == "E"),
     quoted=True,
 )
 
 
 # %% tags=["hide-input"]
-def ratio(loss: NDArray, b: NDArray, K: NDArray, K_B: NDArray) -> NDArray:
-    return K * (b - loss) / (loss * (K + K_B))
+def ratio(loss: NDArray, r_B: NDArray, K: NDArray, K_B: NDArray) -> NDArray:
+    """Of Proposition 5.11. `loss` is |r_eff|, and `K` is K_eff as printed or |K_eff| as corrected."""
+    return K * (r_B - loss) / (loss * (K + K_B))
 
 
 def sorts(s: Sample, K: NDArray) -> NDArray:
-    return np.where(
-        ratio(-s.a, s.b, K, s.K_B) < 1, s.scenario == "BTD", np.isin(s.scenario, ["UB", "MB"])
-    )
+    says_btd = ratio(abs(s.r_eff), s.r_B, K, s.K_B) < 1
+    return np.where(says_btd, s.scenario == "BTD", np.isin(s.scenario, ["UB", "MB"]))
 
 
 loss, r_B, c_A, c_B = sp.symbols("loss r_B c_A c_B", positive=True)
 N_P = (r_B - loss) / (c_A + c_B)
-positive = (loss * c_B + r_B * c_A) / (c_B * (c_A + c_B))
-four_b = Sample(fishery(Logistic, [2.1], 11))
+gain_by_c2, scale = 2 * N_P - r_B / c_B, (loss * c_B + r_B * c_A) / (c_B * (c_A + c_B))
+four_b = Sample(fishery(Logistic, h=[2.1], r_A=2, r_B=11, K_A=40, K_B=60))
+as_printed, with_bars = ratio(abs(four_b.r_eff), four_b.r_B, four_b.K_eff * [1, -1], four_b.K_B)
 book.differs(
     "Appendix B, Proposition 5.11 (iv) and (v)",
-    "The ratio that tells BTD from UB and MB has $\\tilde K_A$, which is negative, for $|\\tilde K_A|$. The head of the appendix has the bars, but the ratio stands four times without them. Our copy is unlikely to have lost them, as it keeps all eight pairs around $\\tilde r_A$ there. One of the four lacks a minus sign, which we restore.",
+    "The ratio that tells BTD from UB and MB has $\\tilde K_A$, which is negative, for $|\\tilde K_A|$. With the bars it is criterion C2, $N_P > K_B/2$, which the main text has right, and no conclusion rests on the ratio. The head of the appendix has the bars too. The ratio stands four times without them, and once our copy also lacks its minus sign, which we restore.",
     in_all(
         "BTD if $\\dfrac{\\tilde K_A (r_B - |\\tilde r_A|)}{|\\tilde r_A| (\\tilde K_A + K_B)} < 1$",
-        lambda s: sorts(s, s.K),
+        lambda s: sorts(s, s.K_eff),
         [weak],
     ),
     corrected=proves(
         "BTD if $\\dfrac{|\\tilde K_A| (r_B - |\\tilde r_A|)}{|\\tilde r_A| (|\\tilde K_A| + K_B)} < 1$",
         N_P * (-loss - c_A * N_P) + N_P * (r_B - c_B * N_P),  # G_A + G_B = 0 under perfect mixing
-        2 * N_P - r_B / c_B - positive * (ratio(loss, r_B, loss / c_A, r_B / c_B) - 1),
-        positive=[positive],
+        gain_by_c2 - scale * (ratio(loss, r_B, K=loss / c_A, K_B=r_B / c_B) - 1),
+        positive=[scale],
     )
-    & in_all("", lambda s: sorts(s, -s.K), [weak]),
-    weight="error",
+    & in_all("", lambda s: sorts(s, abs(s.K_eff)), [weak]),
+    weight="slip",
     hypotheses=in_all(
         "$\\tilde r_A < 0$, $\\tilde K_A < 0$ and $r_B > |\\tilde r_A|$",
-        lambda s: (s.a < 0) & (s.K < 0) & (s.b > abs(s.a)),
+        lambda s: (s.r_eff < 0) & (s.K_eff < 0) & (s.r_B > abs(s.r_eff)),
         [four_b, weak],
     ),
-    example=f"""The paper's Figure 4b has $\\tilde r_A = {four_b.a[0]:.3g}$, $\\tilde K_A = {four_b.K[0]:.3g}$,
-    $r_B = 11$ and $K_B = 60$. The printed ratio is {ratio(-four_b.a, 11, four_b.K, 60)[0]:.3g}, which says BTD.
+    example=f"""The paper's Figure 4b has $\\tilde r_A = {four_b.r_eff[0]:.3g}$, $\\tilde K_A = {four_b.K_eff[0]:.3g}$,
+    $r_B = 11$ and $K_B = 60$. The printed ratio is {as_printed:.3g}, which says BTD.
     But the case is {four_b.scenario[0]}, as its caption says: perfect mixing gives
-    {four_b.total(1e9)[0]:.3g} against 60. The corrected ratio is {ratio(-four_b.a, 11, -four_b.K, 60)[0]:.3g}.""",
+    {four_b.total(1e9)[0]:.3g} against 60. The corrected ratio is {with_bars:.3g}.""",
     quoted=True,
 )
 
 # %% tags=["hide-input"]
-tied = weak[weak.b > -2 * weak.a]
-tied_K = np.column_stack(
-    [tied.capacities[:, 0], tied.K * (tied.b / tied.a + 2)]
-)  # makes the ratio 1
+tied = weak[weak.r_B > -2 * weak.r_eff]
+tied_K_B = tied.K_eff * (tied.r_B / tied.r_eff + 2)  # makes the ratio 1
+tied_model = fishery(Logistic, **parameters(tied.model) | {"K_B": tied_K_B})
 book.reproduced(
     "Appendix B, Proposition 5.11 (v)",
     "When the corrected ratio is 1, very fast dispersal gives the isolated total.",
-    agree(
-        "a total of $K_B$",
-        tied_K[:, 1],
-        equilibrium(Logistic(tied.model.r, tied_K, tied.model.harvest), 1e12).total,
-    ),
+    agree("a total of $K_B$", tied_K_B, equilibrium(tied_model, 1e12).total),
     origin="book",
 )
 
@@ -1192,7 +1216,7 @@ def most_productive(s: Sample) -> NDArray:
         return np.greater(*equilibrium(s.model, np.outer([1.0001, 0.9999], at)).catch)
 
     top = last(rising, 1e-9, np.full(len(s.h), 0.5 if s.step else 1e4), 30)
-    fastest = s.K_B / (1 + np.sqrt(s.b) if s.step else 2)
+    fastest = s.K_B / (1 + np.sqrt(s.r_B) if s.step else 2)
     return np.isclose(equilibrium(s.model, top).abundance[:, 1], fastest, rtol=1e-4)
 
 
@@ -1209,7 +1233,7 @@ book.reproduced(
 book.reproduced(
     "Criterion C2, taken further",
     "With a sink in continuous time, the same criterion tells whether the catch rises all the way.",
-    in_all("$N_P > K_B/2$", lambda s: met[s][2] == (s.catch == "increasing"), [continuous]),
+    in_all("$N_P > K_B/2$", lambda s: s.meets["C2"] == (s.catch == "increasing"), [continuous]),
     origin="book",
 )
 
@@ -1217,7 +1241,7 @@ book.reproduced(
 # %% tags=["hide-input"]
 def dies_late(s: Sample) -> NDArray:
     # At high dispersal the patches take turns, so we compare over pairs of steps.
-    at = delta_crit(True, s.a, s.b)
+    at = delta_crit(True, s.r_eff, s.r_B)
     near = [0.999 * at, np.minimum(1.001 * at, 1)]
     before, after = simulate(s.model, near, [1e-100, 1e-100], [400, 402]).sum(axis=-1)
     return (at > 0.5) & (at <= 1) & (after[0] > before[0]) & (after[1] < before[1])
@@ -1264,11 +1288,7 @@ book.assumed(
 )
 
 # %% tags=["hide-input"]
-fits = [
-    r
-    for r in np.arange(1.1, 4, 0.05)
-    if observed_catch(fishery(BevertonHolt, r_A=r, **FIGURE_7)).tolist() == CATCHES
-]
+fits = [r_A for r_A in np.arange(1.1, 4, 0.05) if figure_7_with(r_A) == CATCHES]
 book.assumed(
     "Figure 6a",
     "The growth rate $r_A$. The caption is garbled in our copy, and its only value is 3.",
