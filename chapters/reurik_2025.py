@@ -192,7 +192,7 @@ print(
 )
 
 # %% [markdown]
-# These are the paper's patches, and the cases of two of its figures. Change one, and every figure that uses it follows.
+# These are the paper's patches as we read them, and the cases of two of its figures. Change one, and every figure that uses it follows.
 
 # %% tags=["model"]
 SMALL = {"r_A": 2, "K_A": 40, "K_B": 60}  # the fished patch is the small one
@@ -418,7 +418,9 @@ def ruler(ax: Axes, panel: str, model: Model) -> dict:
         A, B = zip(points[i], heights[i], strict=True)
         ax.annotate("", A, B, arrowprops=arrow)
         label = "\\infty" if shown[i] == np.inf else f"{shown[i]:g}"
-        ax.annotate(f"$\\delta = {label}$", A, (-3, -11), ha="right", **beside)
+        foot = min(A, B)  # the end in the emptier patch
+        side, shift = ("right", -3) if foot[0] > N[-1] / 6 else ("left", 8)
+        ax.annotate(f"$\\delta = {label}$", foot, (shift, -11), ha=side, **beside)
     ax.annotate("$N_P$", (N_P, 0), (3, -12), **beside)
     half = points.mean(axis=1)
     ax.plot(half, 0 * half, "o", color=style.INK, ms=4, label="half the total")
@@ -629,7 +631,8 @@ def draw_map(
     if not 0 < low < high:
         raise ValueError(f"RANGES must rise from above 0; got {[low, high]}")
     if log:
-        ticks = [0.1, 0.3, 1, 2, 3, 5, 10, 20, 50, 100]
+        usual = [0.1, 0.3, 1, 2, 3, 5, 10, 20, 50, 100]
+        ticks = usual if high > 5 * low else np.linspace(low, high, 6).round(2)
         ax.set(yscale="log", yticks=ticks, yticklabels=ticks)
         ax.minorticks_off()
 
@@ -982,7 +985,7 @@ sink = fishery(BevertonHolt, h=0.6, r_B=2, **SMALL)
 r_eff, r_B, c_A, c_B, K_eff, K_B = effective(sink)
 terms = {"u": np.sqrt(r_eff), "v": np.sqrt(r_B), "M_A": 1 / c_A, "M_B": 1 / c_B}
 solver = classify(sink)
-print(f"scenario: {solver.scenario}, with a {'sink' if K_eff < 0 else 'source'}")
+print(f"scenario: {solver.scenario}, with a {'source' if K_eff > 0 else 'sink'}")
 if K_eff < 0 and solver.scenario in ["UB", "BTD"]:
     x_star = larger_root(*quadratic(**terms))
     print(f"peak: {delta_max(x_star, **terms):.4f} (solver {solver.best_dispersal:.4f})")
