@@ -13,8 +13,8 @@
 # machine-extracted copy without its pictures. We have not seen the published article, which may
 # differ. The {doc}`lesson <../arditi_2015>` explains the models.
 #
-# **Both of the paper's conclusions hold.** Beside its value in isolation, the total of two logistic patches
-# lies above, below, or above and then below, in the domains that the paper gives. And linking logistic
+# **Both of the paper's conclusions hold.** Beside its value in isolation, the total of two unequal logistic
+# patches lies above, below, or above and then below, in the domains that the paper gives. And linking logistic
 # equations can give another answer, even the opposite one, from linking the consumers and resources that
 # they stand for. Propositions 1 to 10 hold, with $\beta_0$ as its proof has it. We prove 1, 2 and 4, and test
 # the others on numbers. The one error that we found is in the text of Appendix C, and the
@@ -38,22 +38,21 @@ load_models("arditi_2015")
 from chapters.arditi_2015 import (
     FAST,
     Habitat,
-    compare,
+    beta_a7,
     consumers,
     curve_ends,
-    five,
+    figure_a7,
     follow,
     full,
-    meetings,
     moving,
     overload,
     pair,
     reduced,
     restless,
+    stacked,
     table_1,
     table_2,
     table_4,
-    two,
     window,
 )
 
@@ -122,7 +121,7 @@ times = np.linspace(0.1, 10, 12)
 # %% tags=["hide-input"]
 r, K = spread(0.2, 5, n_logistic, 2), np.sort(spread(0.2, 5, n_logistic, 2))
 (r1, r2), (K1, K2) = r.T, K.T
-c1, c2, S = r1 / K1, r2 / K2, K1 + K2
+c1, c2, apart = r1 / K1, r2 / K2, K1 + K2  # `apart` is the total in isolation
 beta = spread(0.01, 30, n_logistic)
 cases = {"r": r, "K": K, "β": beta}
 
@@ -135,15 +134,14 @@ N1, N2 = equilibrium(Logistic(r, K), beta).abundance.T
 first_slope, local_slope = slope(total), slope(total, beta, 1e-4 * beta)
 
 # %% tags=["hide-input"]
-# Symbols for the abundances, crowding c, capacities and dispersal, and model 2 in their terms.
-x1, x2, g1, g2, k1, k2, d = sympy.symbols("N1 N2 c1 c2 K1 K2 beta", positive=True)
-model_2 = sympy.Matrix(
-    [g1 * x1 * (k1 - x1) + d * (x2 - x1), g2 * x2 * (k2 - x2) + d * (x1 - x2)],
-)
+# N_1, c_1, K_1 and β are SymPy's symbols, where N1, c1, K1 and beta are the random cases.
+N_1, N_2, c_1, c_2, K_1, K_2, β = sympy.symbols("N1 N2 c1 c2 K1 K2 beta", positive=True)
+flow = β * (N_2 - N_1)  # into patch 1
+model_2 = sympy.Matrix([c_1 * N_1 * (K_1 - N_1) + flow, c_2 * N_2 * (K_2 - N_2) - flow])
 # Any equilibrium fixes the capacities, in which the equations are linear.
-capacities = {k: sympy.solve(row, k)[0] for k, row in zip((k1, k2), model_2, strict=True)}
-jacobian_2 = model_2.jacobian([x1, x2])
-total_slope = -sum(jacobian_2.adjugate() * model_2.diff(d)) / jacobian_2.det(method="berkowitz")
+capacities = {K_1: sympy.solve(model_2[0], K_1)[0], K_2: sympy.solve(model_2[1], K_2)[0]}
+jacobian_2 = model_2.jacobian([N_1, N_2])
+total_slope = -sum(jacobian_2.adjugate() * model_2.diff(β)) / jacobian_2.det(method="berkowitz")
 
 
 # %% tags=["hide-input"]
@@ -157,7 +155,7 @@ def slope_a2(N1: NDArray, N2: NDArray, c1: NDArray, c2: NDArray, beta: NDArray) 
 
 
 # Each step of the chain is a positive share of K2 - K1.
-steps = [(step / (k2 - k1)).subs(capacities) for step in (x1 - k1, x2 - x1, k2 - x2)]
+steps = [(step / (K_2 - K_1)).subs(capacities) for step in (N_1 - K_1, N_2 - N_1, K_2 - N_2)]
 printed(
     "Proposition 1, eq. 5",
     "Dispersal draws the two abundances together, but never swaps them.",
@@ -169,19 +167,19 @@ printed(
 )
 printed(
     "Proposition 1, eq. A.1",
-    "The gain over isolation, in terms of the two abundances.",
+    "The gain over isolation, in terms of the two abundances and $c_i = r_i/K_i$.",
     proves(
         "$\\beta\\,(N_2^* - N_1^*)\\dfrac{c_2 N_2^* - c_1 N_1^*}{c_1 c_2 N_1^* N_2^*}$",
-        (x1 + x2 - k1 - k2).subs(capacities) - gain_a1(x1, x2, g1, g2, d),
-        confirmed=agree("", gain_a1(N1, N2, c1, c2, beta), N1 + N2 - S, atol=1e-10),
+        (N_1 + N_2 - K_1 - K_2).subs(capacities) - gain_a1(N_1, N_2, c_1, c_2, β),
+        confirmed=agree("", gain_a1(N1, N2, c1, c2, beta), N1 + N2 - apart, atol=1e-10),
     ),
 )
 printed(
     "Proposition 1, eq. A.2",
-    "The slope at any dispersal, with $B = c_1 c_2 N_1 N_2 + \\beta (c_1 N_1^2/N_2 + c_2 N_2^2/N_1)$.",
+    "The slope at any dispersal, with $c_i = r_i/K_i$ and $B = c_1 c_2 N_1 N_2 + \\beta (c_1 N_1^2/N_2 + c_2 N_2^2/N_1)$.",
     proves(
         "$\\frac{N_2 - N_1}{B}\\left[\\beta\\left(\\frac{N_1}{N_2} - \\frac{N_2}{N_1}\\right) + c_2 N_2 - c_1 N_1\\right]$",
-        total_slope.subs(capacities) - slope_a2(x1, x2, g1, g2, d),
+        total_slope.subs(capacities) - slope_a2(N_1, N_2, c_1, c_2, β),
         confirmed=agree("", slope_a2(N1, N2, c1, c2, beta), local_slope, rtol=1e-5, atol=1e-7),
     ),
 )
@@ -233,25 +231,25 @@ book.reproduced(
 # %% tags=["hide-input"]
 def gain_at(log_rate: NDArray, case: NDArray) -> NDArray:
     index = case.astype(int)
-    return equilibrium(Logistic(r[index], K[index]), np.exp(log_rate)).total - S[index]
+    return equilibrium(Logistic(r[index], K[index]), np.exp(log_rate)).total - apart[index]
 
 
 I0, I2 = c2 >= c1, r2 <= r1
 I1 = ~I0 & ~I2
 sweep = np.geomspace(1e-3, 1e3, 40)
-gains = (total(sweep[:, None]) - S).T
+gains = (total(sweep[:, None]) - apart).T
 beta_0 = np.exp(elementwise.find_root(gain_at, (-20, 20), args=(np.flatnonzero(I1),)).x)
 
 # %% tags=["hide-input"]
-W = g2 * k2 - g1 * k1 - d * (1 / g2 - 1 / g1) * (g1 + g2)
-gain_w = d * (x2 - x1) * W / (g1 * g2 * x1 * x2 + d * (g1 * x2 + g2 * x1))
-identity = (x1 + x2 - k1 - k2 - gain_w).subs(capacities)
-even_rate = (g2 * k2 - g1 * k1) / (1 / g2 - 1 / g1) / (g2 + g1)
+W = c_2 * K_2 - c_1 * K_1 - β * (1 / c_2 - 1 / c_1) * (c_1 + c_2)
+gain_w = β * (N_2 - N_1) * W / (c_1 * c_2 * N_1 * N_2 + β * (c_1 * N_2 + c_2 * N_1))
+identity = (N_1 + N_2 - K_1 - K_2 - gain_w).subs(capacities)
+even_rate = (c_2 * K_2 - c_1 * K_1) / (1 / c_2 - 1 / c_1) / (c_2 + c_1)
 # Each domain, written with margins: u and v are above 0, and w may be 0.
 (u, v), w = sympy.symbols("u v", positive=True), sympy.Symbol("w", nonnegative=True)
-in_I0 = [(g2, g1 + w), (k2, k1 + u)]  # c2 >= c1
-in_I1 = [(k2, (g1 * k1 + u) / g2), (g1, g2 + v)]  # r2 > r1 and c1 > c2
-in_I2 = [(g1, (g2 * k2 + w) / k1), (k2, k1 + u)]  # r1 >= r2
+in_I0 = [(c_2, c_1 + w), (K_2, K_1 + u)]  # c2 >= c1
+in_I1 = [(K_2, (c_1 * K_1 + u) / c_2), (c_1, c_2 + v)]  # r2 > r1 and c1 > c2
+in_I2 = [(c_1, (c_2 * K_2 + w) / K_1), (K_2, K_1 + u)]  # r1 >= r2
 
 # %% tags=["hide-input"]
 printed(
@@ -270,7 +268,7 @@ printed(
     proves(
         "$N_T^* > K_1 + K_2$ for $0 < \\beta < \\beta_0$, and $N_T^* < K_1 + K_2$ for $\\beta > \\beta_0$",
         identity,
-        positive=[even_rate.subs(in_I1), (W / (even_rate - d)).subs(in_I1)],
+        positive=[even_rate.subs(in_I1), (W / (even_rate - β)).subs(in_I1)],
         confirmed=always("", (gains[I1] > 0) == (sweep < beta_0[:, None])),
     ),
 )
@@ -286,8 +284,8 @@ printed(
 )
 
 # %% tags=["hide-input"]
-even = {x: (k1 + k2) / g / (1 / g1 + 1 / g2) for x, g in ((x1, g1), (x2, g2))}
-at_break_even = [model_2.subs(even | {d: even_rate}), (x1 + x2 - k1 - k2).subs(even)]
+even = {N: (K_1 + K_2) / c / (1 / c_1 + 1 / c_2) for N, c in ((N_1, c_1), (N_2, c_2))}
+at_break_even = [model_2.subs(even | {β: even_rate}), (N_1 + N_2 - K_1 - K_2).subs(even)]
 printed(
     "Proposition 2, proof",
     "The abundances at the break-even point.",
@@ -296,7 +294,7 @@ printed(
         *at_break_even,
         confirmed=agree(
             "",
-            (K / r * (S / (K / r).sum(axis=1))[:, None])[I1],
+            (K / r * (apart / (K / r).sum(axis=1))[:, None])[I1],
             equilibrium(Logistic(r[I1], K[I1]), beta_0).abundance,
             rtol=1e-6,
         ),
@@ -357,7 +355,7 @@ printed(
     "The same limit, as a change from isolation.",
     agree(
         "$K_1 + K_2 + (K_1 - K_2)\\frac{r_1 K_2 - r_2 K_1}{r_1 K_2 + r_2 K_1}$",
-        S + (K1 - K2) * (r1 * K2 - r2 * K1) / (r1 * K2 + r2 * K1),
+        apart + (K1 - K2) * (r1 * K2 - r2 * K1) / (r1 * K2 + r2 * K1),
         limits,
     ),
 )
@@ -368,18 +366,20 @@ printed(
     "The slope of the total at isolation.",
     proves(
         "$(K_1 - K_2)(1/r_2 - 1/r_1)$",
-        total_slope.subs({d: 0, x1: k1, x2: k2}) - (k1 - k2) * (1 / (g2 * k2) - 1 / (g1 * k1)),
+        total_slope.subs({β: 0, N_1: K_1, N_2: K_2})
+        - (K_1 - K_2) * (1 / (c_2 * K_2) - 1 / (c_1 * K_1)),
         confirmed=agree("", (K1 - K2) * (1 / r2 - 1 / r1), first_slope, rtol=1e-5, atol=1e-7),
     ),
 )
+# By eq. 5, N2 > N1. By eq. A.1, a total below K1 + K2 then means that c1 N1 > c2 N2.
+at_a_loss = [(c_1, (c_2 * N_2 + v) / N_1), (N_2, N_1 + u)]
 printed(
     "Proposition 4, item 2",
     "Once the total is below $K_1 + K_2$, more dispersal only lowers it.",
     proves(
         "$dN_T^*/d\\beta < 0$",
-        # By eq. 5, N2 > N1. By eq. A.1, a total below K1 + K2 then means that c1 N1 > c2 N2.
-        positive=[-total_slope.subs(capacities).subs([(g1, (g2 * x2 + v) / x1), (x2, x1 + u)])],
-        confirmed=always("", local_slope[N1 + N2 < S] < 0),
+        positive=[-total_slope.subs(capacities).subs(at_a_loss)],
+        confirmed=always("", local_slope[apart > N1 + N2] < 0),
     ),
 )
 book.reproduced(
@@ -387,7 +387,7 @@ book.reproduced(
     "The two ends of the curve identify the domain.",
     always(
         "$\\mathcal{I}_0$: $N_T^*(\\infty) \\ge K_1 + K_2$. $\\mathcal{I}_2$: the slope at 0 is not positive. $\\mathcal{I}_1$: neither.",
-        ((limits >= S) == I0) & ((first_slope <= 0) == I2),
+        ((limits >= apart) == I0) & ((first_slope <= 0) == I2),
         cases=cases,
     ),
 )
@@ -396,17 +396,18 @@ book.reproduced(
 # ### The examples
 
 # %% tags=["hide-input"]
+three = Logistic(r=[row.r for row in table_1.values()], K=[row.K for row in table_1.values()])
 printed(
     "Table 1",
     "The slopes at isolation.",
-    digits("0.75 -0.375 0.5", slope(lambda rate: equilibrium(table_1, rate).total)),
+    digits("0.75 -0.375 0.5", slope(lambda rate: equilibrium(three, rate).total)),
 )
 printed(
     "Table 1",
     "The totals under perfect mixing, against $\\beta = 10^9$.",
-    digits("1.67 1.5 1.8", equilibrium(table_1, FAST).total),
+    digits("1.67 1.5 1.8", equilibrium(three, FAST).total),
 )
-gains_2 = equilibrium(table_1, sweep[:, None]).total - table_1.K.sum(axis=1)
+gains_2 = equilibrium(three, sweep[:, None]).total - three.K.sum(axis=1)
 book.reproduced(
     "Figure 2",
     "Where the curves (a), (b) and (c) lie, compared with $K_1 + K_2$.",
@@ -417,9 +418,11 @@ book.reproduced(
 # %% tags=["hide-input"]
 def either_side(symbol: str, left: float, right: float) -> Check:
     text = f"${symbol} > K_1 + K_2$ on the left, and ${symbol} < K_1 + K_2$ on the right"
-    return Check(left > 3 > right, text, f"{left:.3f} and {right:.3f}, against 3")
+    level = figure_a7[0].K.sum()
+    return Check(left > level > right, text, f"{left:.3f} and {right:.3f}, against {level:g}")
 
 
+meetings = np.array([equilibrium(model, beta_a7).abundance for model in figure_a7])
 book.differs(
     "Figure A.7, caption",
     "In our copy, the quantity compared with $K_1 + K_2$ has the subscript 1 for $T$.",
@@ -462,7 +465,7 @@ promised = equilibrium(Logistic(uptake * M, M), mixing).total
 # %% tags=["hide-input"]
 printed(
     "Eq. 8",
-    "One flask alone is logistic, at all times.",
+    "One flask alone is logistic at all times, with uptake rate $a$ and total matter $M$.",
     agree("$r = aM$, $K = M$", logistic_path(uptake * M, M, filling[:, 2:]), alone, rtol=1e-6),
 )
 printed(
@@ -472,12 +475,16 @@ printed(
 )
 printed(
     "Section 3, model 11",
-    "The linked flasks do not, whatever $\\alpha$ is.",
+    "The linked flasks do not, whatever the substrate's rate of movement $\\alpha$ is.",
     agree("$N_1^* + N_2^* = M_1 + M_2$", M.sum(axis=1), linked, rtol=1e-6),
 )
 
 # %% [markdown]
 # ## Both resource and consumer move (Section 4.1, Appendix B)
+#
+# In patch $i$ the resource $R_i$ regrows at rate $s_i$ up to $L_i$. The consumer $N_i$ eats it at rate $a_i$,
+# earns $b_i R_i$, spends $q_i$, and breeds with efficiency $\varepsilon_i$. The resource moves at rate $\alpha$ and
+# the consumer at $\beta$. The consumers total $N_T^*$ in the reduced model (14), and $N_T^{**}$ in the full one (17).
 #
 # ### The examples
 #
@@ -494,6 +501,12 @@ def measured(p: Habitat) -> tuple[NDArray, NDArray]:
     return growth, equilibrium(full(p, 0), 0).abundance
 
 
+def compare(p: Habitat, alpha_over_beta: float, rates: NDArray) -> dict[str, NDArray]:
+    whole = follow(full(p, alpha_over_beta), rates)[:, 2:].sum(axis=1)
+    return {"reduced": equilibrium(reduced(p), rates).total, "full": whole}
+
+
+five, two = stacked(table_2), stacked(table_4)
 table_3 = [
     "0.5 1 0.5 1 0.5 2.75 1.5 1.5",
     "1.3 2.7 0.464 2.531 0.824 2.158 2.069 2.705",
@@ -562,7 +575,8 @@ def orderings(label: str) -> list[str]:
     """The successive rankings of the two totals and the isolated one."""
     symbols = np.array(["N_T^{**}", "N_T^*", "K_1 + K_2"])
     heights = np.broadcast_arrays(curves[label]["full"], curves[label]["reduced"], isolated[label])
-    return runs([f"${' > '.join(symbols[order])}$" for order in np.argsort(heights, 0)[::-1].T])
+    highest_first = np.argsort(heights, axis=0)[::-1].T  # one row for each rate
+    return runs([f"${' > '.join(symbols[order])}$" for order in highest_first])
 
 
 stages = [
@@ -574,8 +588,6 @@ stages = [
 ]
 amended = [*stages[:2], "$N_T^* > K_1 + K_2 > N_T^{**}$", *stages[3:]]
 found = orderings("3b")
-
-# %% tags=["hide-input"]
 book.differs(
     "Section 4.1, Figure 3b",
     "In our copy, the two totals, which differ by one star, have changed places in the third of five successive orderings.",
@@ -740,13 +752,15 @@ printed(
 )
 
 # %% tags=["hide-input"]
-extra = np.diff(b / (a * q))[:, 0] * -np.diff(q / b)[:, 0]
+(a1, a2), (b1, b2), (q1, q2) = a.T, b.T, q.T
+extra = (b2 / (a2 * q2) - b1 / (a1 * q1)) * (q1 / b1 - q2 / b2)
+reduced_slope = (short.K[:, 0] - short.K[:, 1]) * (1 / short.r[:, 1] - 1 / short.r[:, 0])
 printed(
     "Proposition 6, eq. B.6",
     "The slope of $N_T^{**}$ at isolation is that of $N_T^*$ plus one term.",
     agree(
         "$\\left(\\frac{b_2}{a_2 q_2} - \\frac{b_1}{a_1 q_1}\\right)\\left(\\frac{q_1}{b_1} - \\frac{q_2}{b_2}\\right)$",
-        extra - np.diff(short.K)[:, 0] * np.diff(1 / short.r)[:, 0],
+        extra + reduced_slope,
         shifts[:, 2:].sum(axis=1),
         rtol=1e-5,
         atol=1e-6,
@@ -852,7 +866,7 @@ printed(
 )
 printed(
     "Proposition 8, Figure C.9",
-    "Where one patch is overloaded, just one resource is lost, and the reduced model counts too few consumers.",
+    "Where one patch is overloaded, just one resource is lost, and the reduced model counts too few consumers: $N_i^*$, against the full model's $N_i^\\dagger$.",
     always(
         "$N_1^\\dagger > N_1^*$ and $N_2^\\dagger > N_2^*$",
         ((N_star < N).all(axis=1) & ((R == 0).sum(axis=1) == 1))[~bearable],
@@ -861,19 +875,21 @@ printed(
 
 # %% tags=["hide-input"]
 wide = np.geomspace(0.02, 100, 70)
-history = side(overload(window, wide), 0)
-edges = [brentq(lambda rate: overload(window, rate), 1, end) for end in (0.02, 100)]
-crossings = equilibrium(reduced(window), edges).abundance
+excess = overload(window, wide)  # N1* - s1/a1, in the reduced model
+history = side(excess, 0)
+R1_is_lost = follow(full(window, 0), wide)[:, 0] == 0  # in the full model
+opens, closes = (brentq(partial(overload, window), 1, end) for end in (0.02, 100))
+at_opening, at_closing = equilibrium(reduced(window), [opens, closes]).abundance
+window_K = reduced(window).K
+is_viable = np.multiply(window.b, window.L) > window.q
 example_window = f"""Take $s = (1, 9)$, $L = (2, 2)$ and all else 1, so that $s_1/a_1 = 1$,
-$r = (1, 1)$ and $K = ({reduced(window).K[0]:g}, {reduced(window).K[1]:g})$. Model 14 is at rest at
-$({crossings[0, 0]:g}, {crossings[0, 1]:g})$ for $\\beta = {edges[0]:g}$, and at
-$({crossings[1, 0]:g}, {crossings[1, 1]:g})$ for $\\beta = {edges[1]:g}$. So $N_1^*$ meets 1 twice. It
+$r = (1, 1)$ and $K = ({window_K[0]:g}, {window_K[1]:g})$. Model 14 is at rest at
+$({at_opening[0]:g}, {at_opening[1]:g})$ for $\\beta = {opens:g}$, and at
+$({at_closing[0]:g}, {at_closing[1]:g})$ for $\\beta = {closes:g}$. So $N_1^*$ meets 1 twice. It
 is {1 + overload(window, 1):.3f} at $\\beta = 1$, and by eq. A.13 it ends at {1 + overload(window, FAST):.3g}."""
-
-# %% tags=["hide-input"]
 book.differs(
     "Appendices C.1 and C.2",
-    "The text has two cases, in which the resource $R_1$ always survives or is lost for all $\\beta > \\beta_c$. There is a third.",
+    "The text has two cases, in which the resource $R_1$ always survives or is lost at all dispersal $\\beta$ beyond some $\\beta_c$. There is a third. Here $N_1^*$ counts the reduced model's consumers in patch 1, and $s_1/a_1$ is the most that $R_1$ can bear.",
     Check(
         history in ("below", "below, then above"),
         "$N_1^*$ is always below $s_1/a_1$, or is above it for all $\\beta > \\beta_c$",
@@ -881,27 +897,28 @@ book.differs(
     ),
     corrected=always(
         "$R_1$ is lost wherever $N_1^*(\\beta) > s_1/a_1$, and that can be a bounded range of $\\beta$.",
-        (follow(full(window, 0), wide)[:, 0] == 0) == (overload(window, wide) > 0),
+        R1_is_lost == (excess > 0),
     ),
     weight="error",
     example=example_window,
     hypotheses=always(
         "$K_1 < K_2$, and the consumer can live in either patch alone, $b_i L_i > q_i$",
-        np.all(np.diff(reduced(window).K) > 0) & np.all(np.multiply(window.b, window.L) > window.q),
+        (window_K[0] < window_K[1]) & is_viable.all(),
     ),
 )
 
 # %% tags=["hide-input"]
 # Patch 1 at rest gives N2 for a given N1. What is left of patch 2's equation is a quadratic.
-partner = sympy.solve(model_2[0], x2)[0]
-surplus = g1 * x1 * (x1 - k1)
-quadratic = (g2 * x1 * (k2 - x1) - surplus) * d**2 + g2 * surplus * ((k2 - 2 * x1) * d - surplus)
+partner = sympy.solve(model_2[0], N_2)[0]
+surplus = c_1 * N_1 * (N_1 - K_1)
+leading, middle = c_2 * N_1 * (K_2 - N_1) - surplus, c_2 * surplus * (K_2 - 2 * N_1)
+quadratic = leading * β**2 + middle * β - c_2 * surplus**2
 book.reproduced(
     "Beyond Appendix C.1",
-    "$N_1^*$ takes any level $n > K_1$, such as $s_1/a_1$, at two rates at most. With $F = c_1 n (n - K_1)$, they solve a quadratic.",
+    "$N_1^*$ takes any level $n > K_1$, such as $s_1/a_1$, at two rates at most. With $c_i = r_i/K_i$ and $F = c_1 n (n - K_1)$, they solve a quadratic.",
     proves(
         "$[c_2 n (K_2 - n) - F] \\beta^2$ ${}+ c_2 F (K_2 - 2n) \\beta = c_2 F^2$",
-        d**2 * model_2[1].subs(x2, partner) - quadratic,
+        β**2 * model_2[1].subs(N_2, partner) - quadratic,
     ),
     origin="book",
 )
@@ -974,27 +991,27 @@ printed(
 # %% tags=["hide-input"]
 # The sample's consumers are all viable. With three times the upkeep, most of them starve.
 hungry = equilibrium(full(sample._replace(q=3 * q), 0), 1e8).abundance
-outcomes = np.vstack([blended, hungry])
-fed = np.concatenate([(eps * (b * L - factor * q)).sum(axis=1) > 0 for factor in (1, 3)])
+_, R2_left, N1_left, _ = np.vstack([blended, hungry]).T
+income, upkeep = (eps * b * L).sum(axis=1), (eps * q).sum(axis=1)
+is_fed = np.concatenate([income > upkeep, income > 3 * upkeep])
+# Figure 5b is the second row of Table 4.
 supply, demand = (two.eps * two.b * two.L)[1].sum(), (two.eps * two.q)[1].sum()
-end_5b = equilibrium(model_c7(two), 0).abundance[1]
+R1_5b, R2_5b, N_5b = equilibrium(model_c7(two), 0).abundance[1]
 example_items = f"""In Figure 5b, $\\sum \\varepsilon_i b_i L_i = {supply:g}$ exceeds
 $\\sum \\varepsilon_i q_i = {demand:g}$, so item 1 leaves no resource. But model C.7 settles at
-$(R_1, R_2, N) = ({end_5b[0]:.3g}, {end_5b[1]:.3g}, {end_5b[2]:.3g})$, as the proof of Proposition 10
+$(R_1, R_2, N) = ({R1_5b:.3g}, {R2_5b:.3g}, {N_5b:.3g})$, as the proof of Proposition 10
 rightly has it."""
-
-# %% tags=["hide-input"]
 book.differs(
     "Appendix C.3, items 1 and 2",
-    "The two conditions are exchanged, and item 1 names the resources where it is the consumer that is absent. Every case of the paper meets item 1, which would then leave no resource at all. The next lines and Proposition 10 give the right outcomes.",
+    "The two conditions are exchanged, and item 1 names the resources where it is the consumer that is absent. Every case of the paper meets item 1, which would then leave no resource at all. The next lines and Proposition 10 give the right outcomes. The sums are the consumer's income on untouched resources, $\\sum \\varepsilon_i b_i L_i$, and its upkeep, $\\sum \\varepsilon_i q_i$.",
     Check(
-        not end_5b[:2].any(),
+        R1_5b == 0 and R2_5b == 0,
         "no resource remains if $\\sum \\varepsilon_i b_i L_i > \\sum \\varepsilon_i q_i$",
-        f"$R_2 = {end_5b[1]:.3g}$ in the example",
+        f"$R_2 = {R2_5b:.3g}$ in the example",
     ),
     corrected=always(
         "The consumer remains if and only if $\\sum \\varepsilon_i b_i L_i > \\sum \\varepsilon_i q_i$, and $R_2$ always remains.",
-        (outcomes[:, 1] > 0) & ((outcomes[:, 2] > 0) == fed),
+        (R2_left > 0) & ((N1_left > 0) == is_fed),
     ),
     weight="slip",
     example=example_items,
@@ -1007,7 +1024,7 @@ book.differs(
 K_shared = r / spread(0.2, 5, n_logistic, 1)
 book.reproduced(
     "Section 5",
-    "With the same interference in both patches, dispersal always helps.",
+    "With the same interference $\\lambda$ in both patches, dispersal always helps.",
     always(
         "$N_T^* > K_1 + K_2$ if $K_i = r_i/\\lambda$ and $r_1 \\ne r_2$",
         equilibrium(Logistic(r, K_shared), beta).total > K_shared.sum(axis=1),
