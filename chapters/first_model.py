@@ -38,16 +38,24 @@
 # \frac{dN_2}{dt} &= r_2 N_2 \left(1 - \frac{N_2}{K_2}\right) + D\,(N_1 - N_2).
 # \end{aligned}
 # $$
+#
+# Later lessons write such a rate of change with a dot: $\dot N$ is $dN/dt$.
 
 # %% tags=["parameters"]
 # The prose describes these values. Figures and numbers follow your changes.
-r1, K1 = 1, 50  # the small pond grows slowly
-r2, K2 = 2, 150  # the large pond grows fast
-D = 0.3  # per year, like r1 and r2
+r1 = 1  # pond 1's growth rate, per year
+K1 = 50  # its capacity, in fish
+r2 = 2  # pond 2's growth rate
+K2 = 150  # its capacity
+D = 0.3  # dispersal, per year
 
 # %% tags=["remove-cell"]
+from patchdyn.book import Chapter, agree
+
 if not (0.1 <= min(r1, r2) <= max(r1, r2) <= 10 and min(K1, K2) >= 10 and 0 <= D <= 100):
     raise ValueError("r1 and r2 must be from 0.1 to 10, K1 and K2 at least 10, and D from 0 to 100")
+book = Chapter("first_model")
+book.glue(K1=f"{K1:,}", K2=f"{K2:,}", apart=f"{K1 + K2:,}")
 
 # %% [markdown]
 # The equations say how fast the numbers change. SciPy's `solve_ivp` adds up those changes, in many
@@ -57,6 +65,8 @@ if not (0.1 <= min(r1, r2) <= max(r1, r2) <= 10 and min(K1, K2) >= 10 and 0 <= D
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.integrate import solve_ivp
+
+from patchdyn.plots import response_curve, style
 
 
 def change(t: float, N: list, D: float) -> list:
@@ -75,29 +85,26 @@ def follow(start: list, times: list, D: float) -> np.ndarray:
 # %% [markdown]
 # ## Through time
 #
-# Stock each pond with five fish, and follow them for eight years.
+# Stock each pond with a few fish, and follow them through the years.
 
 # %%
 years = np.linspace(0, 8, 81)
-fish = follow([5, 5], years, D)
+fish = follow(start=[5, 5], times=years, D=D)
+names = ["small pond", "large pond"] if K1 < K2 else ["large pond", "small pond"]
+if K1 == K2:
+    names = ["pond 1", "pond 2"]
 
-# %% tags=["hide-input"]
-from patchdyn.book import Chapter, agree
-from patchdyn.plots import response_curve, style
-
-book = Chapter("first_model")
-PONDS = dict(zip(["small pond", "large pond"], style.PATCH_COLORS, strict=False))
-fig_time, series = plt.subplots(figsize=(5.5, 3.1))
-for row, K, (pond, color) in zip(fish, (K1, K2), PONDS.items(), strict=True):
-    series.axhline(K, color=color, ls=":", lw=1)
-    series.plot(years, row, color=color, label=pond)
-series.set(xlabel="year", ylabel="fish")
-series.legend(loc="lower right")
+# %%
+fig_time, ax = plt.subplots(figsize=(5.5, 3.1))
+for row, K, name, color in zip(fish, [K1, K2], names, style.PATCH_COLORS[:2], strict=True):
+    ax.axhline(K, color=color, ls=":", lw=1)
+    ax.plot(years, row, color=color, label=name)
+ax.set(xlabel="year", ylabel="fish")
+ax.legend()
 book.figure(
     "time",
     fig_time,
-    {"year": years, "N1": fish[0], "N2": fish[1]},
-    caption=f"The ponds fill up, with $D = {D}$. With no channel they would end on the dotted lines, at $K$.",
+    caption=f"The two ponds, with $D = {D:g}$. With no channel they would end on the dotted lines, at $K$.",
     alt="The small pond levels off well above its capacity, and the large one a little below its own.",
 )
 
@@ -108,7 +115,7 @@ book.figure(
 
 # %%
 def settle(D: float) -> np.ndarray:
-    return follow([5, 5], [500], D)[:, -1]
+    return follow(start=[5, 5], times=[500], D=D)[:, -1]
 
 
 rest = settle(D)
@@ -137,53 +144,53 @@ print(f"{rest[0]:.1f} + {rest[1]:.1f} = {rest.sum():.1f} fish")
 # %%
 J = [[r1 * (1 - 2 * rest[0] / K1) - D, D], [D, r2 * (1 - 2 * rest[1] / K2) - D]]
 eigenvalues, eigenvectors = map(np.real, np.linalg.eig(J))  # real, as J is symmetric
+eigenvectors *= np.where(eigenvectors[1] < 0, -1, 1)  # either sign will do: add fish to pond 2
 for rate, (n1, n2) in zip(eigenvalues, eigenvectors.T, strict=True):
     print(f"a push of ({n1:+.2f}, {n2:+.2f}) fish has the eigenvalue {rate:.2f}")
 
 # %% tags=["hide-input"]
 fig_push, axes = plt.subplots(1, 3, figsize=(style.WIDTH, 2.9), sharey=True)
-after, faded = years[:21], []
-names = [*(f"Special: $\\lambda = {rate:.2f}$" for rate in eigenvalues), "One fish in one pond"]
-for ax, name, push in zip(axes, names, [*eigenvectors.T, [1, 0]], strict=True):
+after = np.linspace(0, 2, 21)
+titles = [*(f"Special: $\\lambda = {rate:.2f}$" for rate in eigenvalues), "One fish in one pond"]
+for ax, title, push in zip(axes, titles, [*eigenvectors.T, [1, 0]], strict=True):
     left = follow(rest + push, after, D) - rest[:, None]
     parts = eigenvectors * np.linalg.solve(eigenvectors, push)
     foretold = parts @ np.exp(np.outer(eigenvalues, after))
-    for line, dots, (label, hue) in zip(left, foretold, PONDS.items(), strict=True):
-        ax.plot(after, line, color=hue, label=label)
-        ax.plot(after[::2], dots[::2], "o", color=hue, ms=3.5)
+    for line, dots, name, color in zip(left, foretold, names, style.PATCH_COLORS[:2], strict=True):
+        ax.plot(after, line, color=color, label=name)
+        ax.plot(after[::2], dots[::2], "o", color=color, ms=3.5, label=f"{name}, foretold")
     ax.axhline(0, color=style.GREY, ls=":", lw=1)
-    ax.set(title=name, xlabel="years since the push")
-    faded.append({"push": len(faded) + 1, "year": after, "n1": left[0], "n2": left[1]})
+    ax.set(title=title, xlabel="years since the push")
 axes[0].set_ylabel("fish above equilibrium")
-axes[2].legend(loc="lower right")
+axes[2].legend(handles=axes[2].lines[:4:2])
 book.figure(
     "push",
     fig_push,
-    faded,
     caption="Three pushes fade. Lines follow the full model; dots use only the eigenvalues and eigenvectors.",
     alt="All three pushes shrink to zero in both ponds, and the dots lie on the lines.",
-    atol={"n1": 1e-4, "n2": 1e-4},
 )
 
 # %% [markdown]
 # One special push adds fish to both ponds. The other moves fish across, and fades sooner because the
-# channel helps to undo it. Any other small push, like the third, is a blend of those two, and each part fades at its own rate. So **if every
+# channel helps to undo it. Any other small push, like the third, is a blend of those two, and each part fades at its own rate. So **in continuous time, if every
 # eigenvalue is negative, every small push fades, and the equilibrium is stable.** One positive
 # eigenvalue makes it unstable. (In other models they can be complex numbers. The push then swings to
 # and fro, and the real part decides.)
 #
+# Some later lessons count once a year instead, and write $N'$ for next year's number. There an
+# eigenvalue *multiplies* the push each year, so it must lie between $-1$ and $1$ for the push to fade.
+#
 # ## The total against dispersal
 #
-# Now for our question. Let the ponds settle at many rates of dispersal, from $D = 0$, or {term}`isolation`, up to 4.
+# Now for our question. Let the ponds settle at many rates of dispersal, from $D = 0$, or {term}`isolation`, up to {{ widest }}.
 
 # %%
 dispersals = np.linspace(0, 2, 61) ** 2
-totals = [settle(each).sum() for each in dispersals]
+totals = [settle(each).sum().round(6) for each in dispersals]  # without the solver's noise
 
-# %% tags=["hide-input"]
-fig_total, curve = plt.subplots(figsize=(5.5, 3.1))
-response_curve(curve, dispersals, totals, K1 + K2)
-curve.set(xlabel="dispersal $D$, per year", ylabel="fish in both ponds")
+fig_total, ax = plt.subplots(figsize=(5.5, 3.1))
+response_curve(ax, dispersals, totals, isolated=K1 + K2)
+ax.set(xlabel="dispersal $D$, per year", ylabel="fish in both ponds")
 book.figure(
     "total",
     fig_total,
@@ -191,7 +198,11 @@ book.figure(
     caption="The total at equilibrium. Blue is a gain on isolation (dotted), and orange a loss.",
     alt="The total rises to a peak at slow dispersal, then falls below its value in isolation.",
 )
-book.glue(K1=K1, K2=K2, apart=K1 + K2, short=f"{K2 - rest[1]:.1f}", over=f"{rest[0] - K1:.1f}")
+book.glue(widest=max(dispersals))
+
+# %% tags=["remove-cell"]
+small, large = np.argsort([K1, K2])
+book.glue(short=f"{max(K1, K2) - rest[large]:z.1f}", over=f"{rest[small] - min(K1, K2):z.1f}")
 
 # %% [markdown]
 # Why a gain? More fish leave the large pond than come back. It grows fast and soon replaces them, so at
@@ -217,13 +228,16 @@ same = agree("the total at each dispersal", totals, equilibrium(ponds, dispersal
 book.reproduced("Two ponds", "The plain code and patchdyn agree.", same, origin="book")
 
 # %% [markdown]
+# That green card is a test, which runs each time the book is built. "Our own" says that the statement
+# is ours. Cards that test a paper's statements carry {doc}`other verdicts <report>`.
+#
 # In Jupyter this cell gives you sliders. Does the start change the end?
 
 
 # %%
 def explore(D: float = 0.3, N1: int = 5, N2: int = 5) -> None:
     times = np.linspace(0, 10, 200)
-    plt.plot(times, follow([N1, N2], times, D).T, label=["small pond", "large pond"])
+    plt.plot(times, follow([N1, N2], times, D).T, label=names)
     plt.legend(title="fish, by year")
     plt.show()
 
@@ -242,7 +256,7 @@ controls = interact(explore, **sliders)
 #
 # :::{dropdown} Solution
 # No. The large pond is now slow to replace its emigrants, and the small one soon sheds them. Swap `r1`
-# and `r2` and run again: every channel loses. {doc}`The next lesson <arditi_2015>` gives the whole rule.
+# and `r2` and run again (see {doc}`Run it yourself <running>`): every channel loses. {doc}`The next lesson <arditi_2015>` gives the whole rule.
 # :::
 #
 # **2.** Our channel evens out head counts. Suppose that fish find the outlet of a small pond more
@@ -251,14 +265,15 @@ controls = interact(explore, **sliders)
 
 
 # %% tags=["solution"]
-def by_density(t: float, N: list) -> list:
-    flow = D * K1 * (N[1] / K2 - N[0] / K1)
-    return [r1 * N[0] * (1 - N[0] / K1) + flow, r2 * N[1] * (1 - N[1] / K2) - flow]
+def by_density(t: float, N: np.ndarray, r: np.ndarray, K: np.ndarray, D: float) -> np.ndarray:
+    flow = D * K[0] * (N[1] / K[1] - N[0] / K[0])
+    return r * N * (1 - N / K) + [flow, -flow]
 
 
-end = solve_ivp(by_density, (0, 500), [5, 5], "LSODA", rtol=1e-9).y[:, -1]
-assert np.allclose(end, [K1, K2])
-print(f"Nothing: they hold {end.sum():.1f}. Full ponds trade equal numbers.")
+given = {"r": np.array([1, 2]), "K": np.array([50, 150]), "D": 0.3}
+end = solve_ivp(lambda t, N: by_density(t, N, **given), (0, 500), [5, 5], rtol=1e-9).y[:, -1]
+assert np.allclose(end, given["K"])
+book.answer(f"Nothing: they hold {end.sum():.1f}. Full ponds trade equal numbers.")
 
 # %% tags=["remove-cell"]
 book.sliders(explore, sliders)

@@ -10,8 +10,8 @@
 # # Does the larger patch grow faster?
 #
 # That is the first of the {doc}`synthesis <synthesis>`'s questions: movement that evens out head counts
-# can raise the total of two unharvested patches only if the answer is yes. (If it
-# {term}`evens out densities <evening out densities>`, their total stays as it was.) Field tables seldom hold a growth
+# can raise the total of two unharvested logistic patches only if the answer is yes. (If it
+# {term}`evens out densities <evening out densities>`, and all arrive, their total stays as it was.) Field tables seldom hold a growth
 # rate, but many people have yearly counts. This lesson gets $r$ and $K$ from counts and, **for patches that
 # exchanged no animals**, the exponent $\theta$ in
 #
@@ -33,6 +33,7 @@
 
 # %% tags=["parameters"]
 seed = 1975
+true_theta = 0.5  # of the invented patches
 
 # %% tags=["model"]
 import matplotlib.pyplot as plt
@@ -53,7 +54,7 @@ book = Chapter("growth_rates")
 # %% [markdown]
 # ## Counts of a recovery
 #
-# Eight patches recover from a tenth of their capacity. Each grows logistically, and each count is
+# Our {{ n_patches }} patches recover from {{ start }} of their capacity. Each grows logistically, and each count is
 # off by a random factor:
 #
 # $$
@@ -65,6 +66,7 @@ book = Chapter("growth_rates")
 
 # %% tags=["model"]
 K = np.geomspace(150, 2000, 8)
+names = list("PQRSTUVWXYZABCDEFGHIJKLMNO")[: len(K)]
 
 
 def rates(theta: float) -> np.ndarray:
@@ -77,49 +79,51 @@ def survey(
     r, t = rates(theta), np.arange(years)
     x = odeint(lambda x, _: r * x * (1 - x / K) + D * (x.mean() - x), start * K, t)
     z = np.random.default_rng(seed).standard_normal(x.shape)
-    return pd.DataFrame(x * np.exp(sigma * z), pd.Index(t, name="year"), list("PQRSTUVW"))
+    return pd.DataFrame(x * np.exp(sigma * z), pd.Index(t, name="year"), names)
 
+
+# %% tags=["remove-cell"]
+book.glue(n_patches=len(K), start=f"{survey(true_theta, sigma=0).iloc[0, 0] / K[0]:.0%}")
 
 # %% [markdown]
 # `fit` gives each series its $r$ and $K$, with 95% intervals. It reads a file as readily as a
 # DataFrame, and `patchdyn fit counts.csv` does the same from a terminal.
 
 # %%
-fit(survey(0.5))
+fit(survey(true_theta))
 
 # %% [markdown]
 # ## What counts cannot show
 #
 # The rise tells of $r$, and the plateau of $K$. Take either away, and one of the two goes with it.
-# Here is patch S, watched in three ways.
+# Here is one patch, watched in three ways.
 
 # %%
+patch = "S"
 watched = {
-    "Rise and plateau": survey(0.5)[["S"]],
-    "The rise alone": survey(0.5, years=7, start=0.02)[["S"]],
-    "The plateau alone": survey(0.5, start=1)[["S"]],
+    "Rise and plateau": survey(true_theta)[[patch]],
+    "The rise alone": survey(true_theta, years=7, start=0.02)[[patch]],
+    "The plateau alone": survey(true_theta, start=1)[[patch]],
 }
+truth = pd.DataFrame({"r": rates(true_theta), "K": K}, names).loc[patch]
 
 # %%
-figure, axes = plt.subplots(1, 3, sharex=True, sharey=True, figsize=(style.WIDTH, 2.9))
+fig_watched, axes = plt.subplots(
+    1, len(watched), sharex=True, sharey=True, figsize=(style.WIDTH, 2.9)
+)
 for ax, (name, counts) in zip(axes, watched.items(), strict=True):
-    found = fit(counts).to_frame().loc["S"]
+    found = fit(counts).to_frame().loc[patch]
     r_text = "unknown" if np.isnan(found.r) else f"{found.r_low:.2f} to {found.r_high:.2f}"
     K_text = "unknown" if np.isnan(found.K) else f"{found.K_low:.0f} to {found.K_high:.0f}"
-    ax.axhline(K[3], color=style.GREY, ls=":", lw=1)
-    ax.plot(counts, "o", ms=3)
+    ax.axhline(truth.K, color=style.GREY, ls=":", lw=1)
+    ax.plot(counts, "o", ms=3, label=name)
     ax.set(title=f"{name}\n$r$ {r_text}\n$K$ {K_text}", xlabel="year")
 axes[0].set(ylabel="count", ylim=(0, None))
-plt.close()
-
-# %% tags=["hide-input"]
 book.figure(
     "watched",
-    figure,
-    pd.concat(watched, names=["watched"]).reset_index(),
-    caption=f"Invented counts of one patch, with the 95% intervals that they give. The truth is $r = {rates(0.5)[3]:.2f}$ and $K = {K[3]:.0f}$ (dotted).",
+    fig_watched,
+    caption=f"Invented counts of patch {patch}, with the 95% intervals that they give. The truth is $r = {truth.r:.2f}$ and $K = {truth.K:.0f}$ (dotted).",
     alt="Three series of counts: one rises and levels off, one only rises, and one only hovers.",
-    rtol=1e-4,
 )
 
 # %% [markdown]
@@ -145,11 +149,12 @@ fit(watched["The plateau alone"], error="process")
 #
 # So far each series stood alone. To read them as the growth of *patches*, you must know that each is one
 # patch of one species, and that no animals came or went. `fit` cannot check that, so it estimates
-# $\theta$ only on your word: `isolated=True`, or `--isolated`. Here the word is true, and $\theta$ is 0.5.
+# $\theta$ only on your word: `isolated=True`, or `--isolated`. Here the word is true, and $\theta$ is {{ true_theta }}.
 
 # %%
-isolated = fit(survey(0.5), isolated=True)
+isolated = fit(survey(true_theta), isolated=True)
 print("θ is {:.2f}, between {:.2f} and {:.2f}".format(*isolated.r_exponent))
+book.glue(true_theta=f"{true_theta:g}")
 
 # %% [markdown]
 # What if the word is false? Immigrants swell the small patches, and make them seem to recover as fast as
@@ -163,28 +168,42 @@ def exponent(theta: float, D: float) -> float:
 
 moving = [0, 0.03, 0.1]
 linked = pd.DataFrame(
-    {f"true θ = {theta}": [exponent(theta, D) for D in moving] for theta in (0, 0.5)},
+    {f"true θ = {theta}": [exponent(theta, D) for D in moving] for theta in (0, true_theta)},
     [f"D = {D}" for D in moving],
 )
 linked.round(2) + 0
 
 # %% tags=["hide-input"]
-book.glue(
-    moving=f"{moving[1]:.0%}", hidden=f"{linked.iloc[1, 1]:.2f}", faked=f"{linked.iloc[1, 0]:.2f}"
-)
+middle = len(moving) // 2
+read = linked.iloc[middle].map(lambda theta: "unknown" if np.isnan(theta) else f"{theta:.2f}")
+book.glue(moving=f"{1 - np.exp(-moving[middle]):.0%}", faked=read.iloc[0], hidden=read.iloc[-1])
+
+
+def published_exponent(theta: float, D: float) -> float:
+    """As `exponent`, but on the published patches, whatever was changed above."""
+    K = np.geomspace(150, 2000, 8)
+    patches = Logistic(r=0.35 * (K / 500) ** theta, K=K, links=np.full((8, 8), 1 / 8))
+    x = simulate(patches, D, 0.1 * K, np.arange(30))
+    counts = x * np.exp(0.01 * np.random.default_rng(1975).standard_normal(x.shape))
+    table = pd.DataFrame(counts, pd.RangeIndex(30, name="year"), list("PQRSTUVW"))
+    return fit(table, isolated=True).r_exponent.estimate
+
+
+fitted = np.array([[published_exponent(theta, D) for theta in (0, 0.5)] for D in (0, 0.03, 0.1)])
 book.reproduced(
     "Linked patches",
-    "On these invented patches, an even exchange lowers the fitted exponent.",
-    always("lower than without dispersal", (linked.iloc[1:] < linked.iloc[0]).to_numpy().ravel()),
+    "On the eight published patches, an even exchange lowers the fitted exponent.",
+    always("lower than without dispersal", (fitted[1:] < fitted[0]).ravel()),
     origin="book",
 )
 every_pair = Logistic(rates(0.5), K, links=np.full((len(K), len(K)), 1 / len(K)))
 followed = simulate(every_pair, 0.1, 0.1 * K, np.arange(30))
-same = agree("`survey`, with no error", survey(0.5, sigma=0, D=0.1), followed, rtol=1e-5)
+exact = survey(0.5, years=30, start=0.1, sigma=0, D=0.1)
+same = agree("`survey`, with no error", exact, followed, rtol=1e-5)
 book.reproduced("The plain code", "It agrees with `simulate`.", same, origin="book")
 
 # %% [markdown]
-# If about {{ moving }} of the animals move each year, a true 0.5 reads as {{ hidden }}, and a true 0 as {{ faked }}. So a
+# If about {{ moving }} of the animals move each year, a true {{ true_theta }} reads as {{ hidden }}, and a true 0 as {{ faked }}. So a
 # $\theta$ near 0 from linked patches is weak evidence against a gain. Other starts and other links may bias it otherwise.
 #
 # ## Seals, salmon and pikas

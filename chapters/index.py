@@ -12,11 +12,11 @@
 # Join two patches of habitat with a corridor. Do they now hold more animals than they did apart?
 # And if one of them is fished, does the catch grow?
 #
-# **It can go either way.** If each patch can sustain itself, a little movement raises the total when
+# **It can go either way.** Suppose that all who leave arrive. If each patch can sustain itself, a little movement raises the total when
 # the patch that holds more also grows faster, both counted after any harvest, because it soon replaces
 # those that leave. More movement can undo the gain. And a patch that is harvested faster than it grows
 # can drain even a fuller, faster neighbour until both are empty. For one species with logistic or
-# Beverton–Holt growth, in two evenly linked patches, the total at equilibrium can change in just five ways.
+# Beverton–Holt growth, in two evenly linked patches, the total at equilibrium can then change in just five ways.
 
 # %% tags=["parameters", "remove-cell"]
 points = 101  # along each curve
@@ -34,27 +34,31 @@ if points < 2:
     raise ValueError(f"points must be at least 2; got {points}")
 book = Chapter("index")
 
-# For each scenario: its heading, the reserve's growth factor, and the share harvested next door.
-cases = {
-    "MB": ("Always\nbetter", 12, 0.3),
-    "UB": ("Best in\nmoderation", 3, 0.3),
-    "BTD": ("Better, then\nworse", 1.9, 0.3),
-    "MD": ("Always\nworse", 1.3, 0.3),
-    "E": ("Dies\nout", 1.3, 0.8),
+HEADINGS = {
+    "MB": "Always\nbetter",
+    "UB": "Best in\nmoderation",
+    "BTD": "Better, then\nworse",
+    "MD": "Always\nworse",
+    "E": "Dies\nout",
+    "flat": "No\nchange",
 }
+r_fished, K_fished, K_reserve = 2, 40, 60
+r_reserve = [12, 3, 1.9, 1.3, 1.3]  # one for each panel
+harvests = [0.3, 0.3, 0.3, 0.3, 0.8]  # the share taken from the fished patch
 dispersal = 0.5 * np.linspace(0, 1, points) ** 2
-fig, axes = plt.subplots(2, 5, figsize=(style.WIDTH, 3.7), sharex=True, height_ratios=[3, 2])
+layout = {"sharex": True, "height_ratios": [3, 2], "squeeze": False}
+fig_answer, axes = plt.subplots(2, len(harvests), figsize=(style.WIDTH, 3.7), **layout)
 numbers = []
-for (scenario, (heading, r, harvest)), (top, bottom) in zip(cases.items(), axes.T, strict=True):
-    model = BevertonHolt(r=[2, r], K=[40, 60], harvest=[harvest, 0])
+for r, harvest, (top, bottom) in zip(r_reserve, harvests, axes.T, strict=True):
+    model = BevertonHolt(r=[r_fished, r], K=[K_fished, K_reserve], harvest=[harvest, 0])
     found, state = classify(model), equilibrium(model, dispersal)
-    assert found.scenario == scenario, f"the panel for {scenario} shows {found.scenario}"
+    scenario = str(found.scenario)
     best = (found.best_dispersal, found.best_total)
     response_curve(
         top, dispersal, state.total, state.total[0], best=best, break_even=found.break_even
     )
     response_curve(bottom, dispersal, state.catch, state.catch[0], color=style.CATCH)
-    top.set_title(heading, loc="center", fontweight="bold", pad=14)
+    top.set_title(HEADINGS[scenario], loc="center", fontweight="bold", pad=14)
     color = style.SCENARIO_COLORS[scenario]
     top.add_patch(
         Rectangle((0, 1.05), 1, 0.04, color=color, transform=top.transAxes, clip_on=False)
@@ -67,19 +71,19 @@ for (scenario, (heading, r, harvest)), (top, bottom) in zip(cases.items(), axes.
     )
 axes[0, 0].set_ylabel("Total population")
 axes[1, 0].set_ylabel("Catch")
-fig.align_ylabels()
-fig.supxlabel("Dispersal, from isolated (0) to fully mixed (0.5)", fontsize=10)
+fig_answer.align_ylabels()
+fig_answer.supxlabel("Dispersal, from isolated (0) to fully mixed (0.5)", fontsize=10)
 
-growth, shares = (", ".join(f"{case[i]:g}" for case in cases.values()) for i in (1, 2))
+growth, shares = (", ".join(f"{value:g}" for value in each) for each in (r_reserve, harvests))
 book.figure(
     "answer",
-    fig,
+    fig_answer,
     numbers,
     caption="A fished patch beside a reserve. Blue is a gain on isolation and orange a loss; each "
     "panel has its own scale. A dot marks the best dispersal, and a ring where the gain ends. "
     "The catch can rise even while the total falls. Beverton–Holt growth, "
-    "with $r = 2$ and $K = 40$ in the fished patch and $K = 60$ in the reserve. From left to right "
-    f"the reserve has $r$ of {growth}, and the harvested share is {shares}.",
+    f"with $r = {r_fished:g}$ and $K = {K_fished:g}$ in the fished patch and $K = {K_reserve:g}$ in the reserve. "
+    f"From left to right the reserve has $r$ of {growth}, and the harvested share is {shares}.",
     alt="Five pairs of curves against dispersal. The total population always rises, peaks and stays "
     "above its isolated value, peaks and falls below it, always falls, or falls to zero. The catch "
     "rises at first in all five, and returns to zero in the last.",
@@ -95,7 +99,7 @@ book.figure(
 # links refill them. So a corridor that lowers the equilibrium can still raise the expected total, if
 # enough animals survive the journey: see {doc}`when chance matters <chapters/chance>`.
 #
-# Beyond the papers, the five ways are not all. With {doc}`another growth law <chapters/growth_laws>` it is
+# Beyond the papers, the five ways are not all. Deaths on the way can undo even the first gain. With {doc}`another growth law <chapters/growth_laws>` it is
 # the patch that *pushes back harder* that counts, and a gain can end in extinction. And with
 # {doc}`uneven years <chapters/uneven>`, two patches that would each die out can last together. With
 # {doc}`more species <chapters/more_species>`, a corridor can help two competitors, one, or neither.

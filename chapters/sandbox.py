@@ -17,6 +17,7 @@
 opening = "A gain"  # the preset that the page opens on
 
 # %% tags=["remove-cell"]
+from collections import namedtuple
 from typing import Any
 
 import numpy as np
@@ -24,13 +25,14 @@ import numpy as np
 from patchdyn.book import Chapter, SandboxExplorer
 
 book = Chapter("sandbox")
+Patch = namedtuple("Patch", ["x", "y", "K", "r", "harvest"], defaults=[0])
 
 
 # %% tags=["remove-cell"]
-def drawn(patches: dict[str, tuple[float, ...]], corridors: str, **rest: object) -> dict[str, Any]:
-    """Turn rows of (x, y, K, r, harvest), and corridors such as "Fen-Wood", into values."""
+def drawn(patches: dict[str, Patch], corridors: str, **rest: object) -> dict[str, Any]:
+    """Turn patches by name, and corridors such as "Fen-Wood", into values."""
     names = list(patches)
-    columns = zip(("x", "y", "K", "r", "harvest"), zip(*patches.values(), strict=True), strict=True)
+    columns = zip(Patch._fields, zip(*patches.values(), strict=True), strict=True)
     ends = [[names.index(name) for name in pair.split("-")] for pair in corridors.split()]
     links = {"from": [i for i, _ in ends], "to": [j for _, j in ends]}
     return {"names": names, **dict(columns), **links, **rest}
@@ -40,12 +42,13 @@ def two_shores() -> dict[str, Any]:
     """Lay out 25 large, fast patches and 25 small, slow ones, each shore linked within itself."""
     rng = np.random.default_rng(3)
     patches, corridors = {}, []
-    for shore, left, K, r in (("W", 35, 12, 2), ("E", 295, 4, 0.2)):
+    first = {"W": Patch(x=35, y=355, K=12, r=2), "E": Patch(x=295, y=355, K=4, r=0.2)}
+    for shore, corner in first.items():
         for k in range(25):
             row, column = divmod(k, 5)
-            x = left + 42 * column + 8 * (-1) ** row + rng.integers(-4, 5)
-            y = 355 - 75 * row - 26 * (column % 2) + rng.integers(-8, 9)
-            patches[f"{shore}{k + 1}"] = (x, y, K, r, 0)
+            x = corner.x + 42 * column + 8 * (-1) ** row + rng.integers(-4, 5)
+            y = corner.y - 75 * row - 26 * (column % 2) + rng.integers(-8, 9)
+            patches[f"{shore}{k + 1}"] = corner._replace(x=x, y=y)
             neighbours = [k - 1] * (column > 0) + [k - 5] * (row > 0 and (row + column) % 3 == 0)
             corridors += [f"{shore}{j + 1}-{shore}{k + 1}" for j in neighbours]
     return drawn(patches, " ".join(corridors), dispersal=0.5)
@@ -58,12 +61,12 @@ presets = {
         "ones fill beyond their capacity. Raise dispersal to 10, and the gain becomes a loss.",
         drawn(
             {
-                "Forest": (150, 235, 120, 2, 0),
-                "Wood": (375, 130, 70, 1.6, 0),
-                "Copse": (300, 320, 16, 0.4, 0),
-                "Heath": (65, 90, 12, 0.4, 0),
-                "Fen": (235, 80, 20, 0.5, 0),
-                "Moor": (435, 290, 14, 0.3, 0),
+                "Forest": Patch(x=150, y=235, K=120, r=2),
+                "Wood": Patch(x=375, y=130, K=70, r=1.6),
+                "Copse": Patch(x=300, y=320, K=16, r=0.4),
+                "Heath": Patch(x=65, y=90, K=12, r=0.4),
+                "Fen": Patch(x=235, y=80, K=20, r=0.5),
+                "Moor": Patch(x=435, y=290, K=14, r=0.3),
             },
             "Forest-Copse Forest-Heath Forest-Fen Wood-Fen",
             dispersal=0.3,
@@ -74,11 +77,11 @@ presets = {
         "them. Let movement even out densities instead of numbers, and the loss is gone.",
         drawn(
             {
-                "Lake": (235, 205, 160, 1, 0),
-                "Mere": (80, 310, 18, 1, 0),
-                "Pond": (405, 320, 10, 1, 0),
-                "Pool": (425, 120, 14, 1, 0),
-                "Tarn": (100, 85, 8, 1, 0),
+                "Lake": Patch(x=235, y=205, K=160, r=1),
+                "Mere": Patch(x=80, y=310, K=18, r=1),
+                "Pond": Patch(x=405, y=320, K=10, r=1),
+                "Pool": Patch(x=425, y=120, K=14, r=1),
+                "Tarn": Patch(x=100, y=85, K=8, r=1),
             },
             "Lake-Mere Lake-Pond Lake-Pool Lake-Tarn",
             dispersal=0.3,
@@ -89,11 +92,11 @@ presets = {
         "Raise survival to find where the loss turns into a gain.",
         drawn(
             {
-                "Ridge": (105, 255, 100, 2, 0),
-                "Glen": (120, 85, 60, 2, 0),
-                "Park": (370, 325, 18, 0.3, 0),
-                "Verge": (415, 200, 12, 0.3, 0),
-                "Garden": (355, 70, 14, 0.3, 0),
+                "Ridge": Patch(x=105, y=255, K=100, r=2),
+                "Glen": Patch(x=120, y=85, K=60, r=2),
+                "Park": Patch(x=370, y=325, K=18, r=0.3),
+                "Verge": Patch(x=415, y=200, K=12, r=0.3),
+                "Garden": Patch(x=355, y=70, K=14, r=0.3),
             },
             "Ridge-Park Ridge-Verge Glen-Garden",
             dispersal=0.3,
@@ -105,10 +108,10 @@ presets = {
         "catch rises even though the equilibrium total falls. With less dispersal, both rise.",
         drawn(
             {
-                "Reserve": (140, 200, 110, 1, 0),
-                "Bank": (330, 325, 50, 1, 0.9),
-                "Reef": (410, 195, 40, 1, 0.9),
-                "Bay": (310, 75, 60, 1, 0.9),
+                "Reserve": Patch(x=140, y=200, K=110, r=1),
+                "Bank": Patch(x=330, y=325, K=50, r=1, harvest=0.9),
+                "Reef": Patch(x=410, y=195, K=40, r=1, harvest=0.9),
+                "Bay": Patch(x=310, y=75, K=60, r=1, harvest=0.9),
             },
             "Reserve-Bank Reserve-Reef Reserve-Bay",
             dispersal=0.4,
@@ -119,17 +122,17 @@ presets = {
         "these corridors lower the total. With chance they raise it.",
         drawn(
             {
-                "Scree": (245, 205, 24, 0.6, 0),
-                "A": (130, 280, 6, 0.6, 0),
-                "B": (250, 345, 4, 0.6, 0),
-                "C": (365, 295, 7, 0.6, 0),
-                "D": (450, 205, 4, 0.6, 0),
-                "E": (360, 115, 6, 0.6, 0),
-                "F": (245, 60, 4, 0.6, 0),
-                "G": (135, 120, 7, 0.6, 0),
-                "H": (50, 195, 3, 0.6, 0),
-                "I": (55, 355, 4, 0.6, 0),
-                "J": (450, 55, 3, 0.6, 0),
+                "Scree": Patch(x=245, y=205, K=24, r=0.6),
+                "A": Patch(x=130, y=280, K=6, r=0.6),
+                "B": Patch(x=250, y=345, K=4, r=0.6),
+                "C": Patch(x=365, y=295, K=7, r=0.6),
+                "D": Patch(x=450, y=205, K=4, r=0.6),
+                "E": Patch(x=360, y=115, K=6, r=0.6),
+                "F": Patch(x=245, y=60, K=4, r=0.6),
+                "G": Patch(x=135, y=120, K=7, r=0.6),
+                "H": Patch(x=50, y=195, K=3, r=0.6),
+                "I": Patch(x=55, y=355, K=4, r=0.6),
+                "J": Patch(x=450, y=55, K=3, r=0.6),
             },
             "Scree-A Scree-C Scree-E Scree-G A-B B-C C-D D-E E-F F-G G-H H-A A-I E-J",
             dispersal=0.02,
@@ -137,8 +140,8 @@ presets = {
         ),
     ),
     "Two shores": (
-        "At equilibrium, corridors between patches that are alike change nothing, however many "
-        "there are. One between the two shores does more than all the rest: build it.",
+        "If all arrive, corridors among patches that are all alike change nothing at equilibrium, "
+        "however many there are. One between the two shores does more than all the rest: build it.",
         two_shores(),
     ),
 }

@@ -10,21 +10,22 @@
 # # Synthesis: five papers, one map
 #
 # The five papers use five notations and cut the possibilities into two, three, four or five pieces.
-# Do they agree? They do. **Each classification is a coarser or finer view of one map**, and where two
+# Do they agree? They do. **In continuous time, each classification is a coarser or finer view of one map**, and where two
 # papers give a formula for the same thing, the formulas give the same number once two of them are
 # corrected, as said below. The comparisons on this page are ours, and count for no paper.
 #
-# For two logistic patches in continuous time, with movement that evens out head counts, three questions
+# Take two logistic patches in continuous time, with movement that evens out head counts and no deaths on the way. Three questions
 # tell whether connecting helps. Call the patch that
-# holds more in {term}`isolation`, after any harvest, the *donor*, since the net flow runs out of it. Start
+# holds more in {term}`isolation` the *donor*, since the net flow runs out of it. (If both hold the same, nothing changes.)
+# Count numbers and growth after any harvest. Start
 # with two {term}`sources <source>`, patches that sustain themselves.
 #
-# 1. **Does the donor grow faster than the other patch?** If not, any connection lowers the total. If so, a little helps.
-# 2. **Is crowding, $r/K$, at least as strong in the donor?** If so, no amount of {term}`dispersal` does harm. If not, the gain turns into a loss at a {term}`break-even` point.
+# 1. **Does the donor grow faster than the other patch?** If not, any connection lowers the total. If so, a little helps: go on to question 2.
+# 2. **Is crowding at least as strong in the donor?** Crowding is $r/K$ *before* harvest. If so, no amount of {term}`dispersal` does harm. If not, the gain turns into a loss at a {term}`break-even` point.
 #
-# A patch that is harvested faster than it grows is a {term}`sink`, and calls for a different question.
+# A patch that is harvested at least as fast as it grows is a {term}`sink`, and calls for a different question.
 #
-# 3. **Does the donor grow faster than the sink declines?** If so, a little dispersal helps. If not, any connection lowers the total, and a strong one empties both patches.
+# 3. **Does the donor grow faster than the sink declines?** If so, a little dispersal helps. If not, any connection lowers the total. If the sink declines faster, a strong one empties both patches.
 #
 # The questions do not tell whether a gain keeps growing or peaks, nor whether a gain beside a sink
 # lasts. Those take two more lines on the map.
@@ -42,11 +43,13 @@
 # %% tags=["parameters"]
 seed = 5
 n_cases = 2000
+low = 0.25  # the least r and K of the random pairs
+high = 5  # and the greatest
 
 # %% tags=["model"]
 import matplotlib.pyplot as plt
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from patchdyn import BevertonHolt, Logistic, classify, equilibrium, simulate
 from patchdyn.plots import response_curve, scenario_map, style
@@ -55,13 +58,14 @@ from patchdyn.plots import response_curve, scenario_map, style
 # isort: split
 from functools import partial
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from patchdyn.book import Chapter, TwoPatchExplorer, agree, always, log_uniform, runs, shape
 
 if n_cases < 200:
     raise ValueError(f"n_cases must be at least 200, so that every scenario occurs; got {n_cases}")
+if not (low >= 0.05 and 2 * low <= high <= 20):
+    raise ValueError("low and high must be from 0.05 to 20, with high at least twice low")
 book = Chapter("synthesis")
 ours = partial(book.reproduced, origin="book")
 
@@ -96,7 +100,7 @@ ours = partial(book.reproduced, origin="book")
 #
 # Units of time and abundance can be chosen freely, and harvest only lowers a patch's growth rate. So
 # two numbers are left: patch A's growth rate after harvest, and its crowding, both relative to patch
-# B. Every pair of logistic patches in which B is a source is one point of this plane, and has one of five
+# B. Every pair of logistic patches in which B is a source is one point of this plane. Unless the two hold the same in isolation, it has one of five
 # {term}`scenarios <scenario>`:
 #
 # | | Scenario | As dispersal grows, the total |
@@ -110,16 +114,48 @@ ours = partial(book.reproduced, origin="book")
 
 # %% tags=["model"]
 def pair(a: ArrayLike, c: ArrayLike) -> Logistic:
-    """Patch B has r = K = 1. Patch A has crowding c, and r = 3 harvested down to the rate a."""
+    """Patch B has r = K = 1. Patch A has crowding c, and is harvested down to the rate a."""
     a, c = np.broadcast_arrays(a, c)
-    harvest = np.stack([3 - a, 0 * a], axis=-1)
-    return Logistic(r=[3, 1], K=np.stack([3 / c, 1 + 0 * c], axis=-1), harvest=harvest)
+    r = np.maximum(a, 3)
+    return Logistic(
+        r=np.stack([r, np.ones_like(r)], axis=-1),
+        K=np.stack([r / c, np.ones_like(r)], axis=-1),
+        harvest=np.stack([r - a, np.zeros_like(r)], axis=-1),
+    )
 
 
 # %%
 growth, crowding = np.linspace(-1.5, 2.5, 800), np.linspace(0.002, 2.2, 500)
 a, c = np.meshgrid(growth, crowding)
 scenarios = classify(pair(a, c)).scenario
+thin = np.s_[11::25, 13::40] if min(a.shape) > 40 else np.s_[:]  # the points to store
+
+# %%
+fig_map, ax = plt.subplots(figsize=(style.WIDTH, 5))
+scenario_map(ax, growth, crowding, scenarios)
+ink, g = {"color": style.INK, "lw": 1.4}, np.linspace(-1 / 3, growth.max(), 100)
+ax.axvline(1, **ink, label="question 1: equal growth")
+ax.plot([0, max(growth.max(), 0)], [1, 1], "--", **ink, label="question 2: equal crowding")
+ax.axvline(-1, lw=3, color=style.CONTRAST, label="question 3: decline equals growth")
+ax.plot(g, g, color="white", label="equal numbers: no net flow")
+ax.plot([-0.5, 0], [0, 1], "-.", **ink, label="with a sink: mixing breaks even")
+ax.plot(g, (1 + 3 * g) / (3 + g), ":", color=style.INK, label="a peak appears")
+ax.axvline(0, color=style.GREY, lw=0.8, zorder=1)
+ax.set_title("Left of 0, A is a sink: Reurik only", loc="left")
+ax.set_title("Right of 0, two sources: all five papers", loc="right")
+ax.set_xlabel("growth rate of A after harvest, relative to B")
+ax.set_ylabel("crowding in A, relative to B")
+fig_map.legend(loc="outside lower center", ncols=2, frameon=True, facecolor="0.9", edgecolor="none")
+book.figure(
+    "map",
+    fig_map,
+    {"growth": a[thin].ravel(), "crowding": c[thin].ravel(), "scenario": scenarios[thin].ravel()},
+    dense=True,
+    caption=f"""The response of the total to dispersal, for pairs of logistic patches. The colours are
+    computed and the lines are the papers' conditions. Patch B is the donor above the white line, and
+    patch A below it. The CSV file holds {a[thin].size:,} of the {a.size:,} points.""",
+    alt="A map of five scenarios over relative growth and relative crowding, whose borders lie on six lines.",
+)
 
 # %% [markdown]
 # To see how each paper divides the map, we draw {{ n_cases }} random pairs of sources, with the
@@ -128,11 +164,12 @@ scenarios = classify(pair(a, c)).scenario
 
 # %%
 rng = np.random.default_rng(seed)
-r, K = np.exp(rng.uniform(np.log(0.25), np.log(5), (2, n_cases, 2)))
+r, K = np.exp(rng.uniform(np.log(low), np.log(high), (2, n_cases, 2)))
 K.sort()
 (r1, r2), (K1, K2) = r.T, K.T
 c1, c2, rho, k = r1 / K1, r2 / K2, r2 / r1, K2 / K1
 k_star, kappa = rho * (3 + rho) / (1 + 3 * rho), (r1 + 3 * r2) / (r2 + 3 * r1)
+book.glue(n_cases=f"{n_cases:,}")
 
 # %%
 classes = {
@@ -165,67 +202,32 @@ observed = solved_shape(Logistic(r, K))
 decline, pressure = rng.uniform(0.01, 1.3, n_cases), log_uniform(rng, 0.02, 2.2, n_cases)
 h, rates = rng.uniform(0, 0.9, n_cases) * r[:, 0], log_uniform(rng, 0.05, 20, n_cases)
 
-
-def draw_map(ax: Axes) -> None:
-    scenario_map(ax, growth, crowding, scenarios)
-    ink = {"color": style.INK, "lw": 1.4}
-    ax.axvline(1, **ink, label="question 1: equal growth")
-    ax.plot([0, 2.5], [1, 1], "--", **ink, label="question 2: equal crowding")
-    ax.axvline(-1, lw=3, color=style.CONTRAST, label="question 3: decline equals growth")
-    ax.plot([0, 2.2], [0, 2.2], color="white", label="equal capacities: no net flow")
-    dashes = (0, (5, 1, 1, 1, 1, 1))
-    ax.plot([-0.5, 0], [0, 1], ls=dashes, **ink, label="with a sink: mixing breaks even")
-    x = np.linspace(-1 / 3, 2.5, 100)
-    ax.plot(x, (1 + 3 * x) / (3 + x), ":", color=style.INK, label="a peak appears")
-    ax.axvline(0, color=style.GREY, lw=0.8, zorder=1)
-    ax.text(-0.75, 2.24, "A is a sink: Reurik only", ha="center")
-    ax.text(1.25, 2.24, "two sources: all five papers", ha="center")
-    ax.set_xlabel("growth rate of A after harvest, relative to B")
-    ax.set_ylabel("crowding in A, relative to B")
-    frame = {"frameon": True, "facecolor": "#E8E8E8", "edgecolor": "none"}
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2, **frame)
-
-
-def draw_classes(ax: Axes) -> None:
-    order = ["MB", "UB", "BTD", "MD", "E"]
-    rows = {"Ruiz-Herrera": 0, "Arditi": 1, "Jorba-Cuscó": 2, "Grumbach": 4, "Reurik": 5}
-    bars = [
-        (rows[paper] + name.startswith("green"), name, [s for s in order if s in observed[inside]])
-        for paper, group in classes.items()
-        for name, inside in group.items()
-    ]
-    for column, name in enumerate(order):
-        ax.axvspan(column, column + 1, color=style.SCENARIO_COLORS[name], lw=0)
-    for row, name, spans in bars + [(rows["Reurik"], name, [name]) for name in order]:
-        left = order.index(spans[0])
-        ax.barh(row, len(spans) - 0.1, 0.72, left + 0.05, color="white")
-        ax.text(left + len(spans) / 2, row, name, ha="center", va="center", fontsize=9)
-    ax.set_yticks([0, 1, 2.5, 4, 5], list(rows))
-    ax.set(xlim=(0, 5), ylim=(5.6, -0.6), xticks=[], title="How each paper groups the colours")
-    ax.tick_params(length=0)
-    ax.spines[:].set_visible(False)
-
-
-def one_map() -> Figure:
-    fig, (top, bottom) = plt.subplots(2, 1, figsize=(style.WIDTH, 7), height_ratios=[2.3, 1])
-    draw_map(top)
-    draw_classes(bottom)
-    return fig
-
-
-thin = np.s_[11::25, 13::40]
-book.glue(n_cases=f"{n_cases:,}")
+fig_classes, ax = plt.subplots(figsize=(style.WIDTH, 2.1))
+order = ["MB", "UB", "BTD", "MD", "E"]
+rows = {"Ruiz-Herrera": 0, "Arditi": 1, "Jorba-Cuscó": 2, "Grumbach": 4, "Reurik": 5}
+bars = [
+    (rows[paper] + name.startswith("green"), name, [s for s in order if s in observed[inside]])
+    for paper, group in classes.items()
+    for name, inside in group.items()
+    if inside.any()
+]
+for column, name in enumerate(order):
+    ax.axvspan(column, column + 1, color=style.SCENARIO_COLORS[name], lw=0)
+for row, name, spans in bars + [(rows["Reurik"], name, [name]) for name in order]:
+    first, last = order.index(spans[0]), order.index(spans[-1])
+    ax.barh(row, last - first + 0.9, height=0.72, left=first + 0.05, color="white")
+    ax.text((first + last + 1) / 2, row, name, ha="center", va="center", fontsize=9)
+ax.set_yticks([0, 1, 2.5, 4, 5], list(rows))
+ax.set(xlim=(0, 5), ylim=(5.6, -0.6), xticks=[])
+ax.tick_params(length=0)
+ax.spines[:].set_visible(False)
 book.figure(
-    "map",
-    one_map(),
-    {"growth": a[thin].ravel(), "crowding": c[thin].ravel(), "scenario": scenarios[thin].ravel()},
-    dense=True,
-    caption="""The response of the total to dispersal, for every pair of logistic patches. The colours are
-    computed and the lines are the papers' conditions. Patch B is the donor above the white line, and
-    patch A below it. The bars show which colours fall in each paper's classes; grey, red and green are
-    the regions of Figure 6 of Jorba-Cuscó et al.""",
-    alt="""A map of five scenarios over relative growth and relative crowding, and below it bars that show
-    the classes of each paper as unions of those scenarios.""",
+    "classes",
+    fig_classes,
+    None,
+    caption="""Which colours of the map fall in each paper's classes. Grey, red and green are the
+    regions of Figure 6 of Jorba-Cuscó et al.""",
+    alt="Bars show the classes of each paper as unions of the five scenarios.",
 )
 
 # %% tags=["hide-input"]
@@ -260,7 +262,7 @@ ours(
 )
 ours(
     "Reurik on the map",
-    "With a sink, the criteria for surviving perfect mixing (C1) and for an initial gain (C4) coincide.",
+    "With a sink, in continuous time, the criteria for surviving perfect mixing (C1) and for an initial gain (C4) coincide.",
     always(
         "weak dispersal helps if and only if $g > -1$",
         (equilibrium(with_sink, 1e-7).total > 1) == (decline < 1),
@@ -281,14 +283,14 @@ ours(
 # %% [markdown]
 # Read the map from right to left and you are raising the harvest on A, since harvest changes growth but
 # not crowding. That is why one fishery can pass through several scenarios as the effort grows. Note
-# also the point where all the lines meet. Near it the patches are almost alike, a small error in $r$
+# also the point (1, 1), where four lines meet. Near it the patches are almost alike, a small error in $r$
 # or $K$ changes the scenario, and the effect itself is tiny. A scenario gives the *direction* of the
 # effect; look at the curve for its size. The presets below raise the harvest step by step.
 
 # %% tags=["hide-input"]
 TwoPatchExplorer(
     presets={
-        f"harvest {harvest:g}": Logistic([2, 1], [2.5, 1], harvest=[harvest, 0])
+        f"harvest {harvest:g}": Logistic(r=[2, 1], K=[2.5, 1], harvest=[harvest, 0])
         for harvest in (0, 1.1, 1.3, 1.8, 2.5, 3.2)
     }
 )
@@ -386,6 +388,7 @@ mixing = equilibrium(Logistic(r, K), np.inf).total / (K1 + K2) - 1
 book.glue(
     median_gain=f"{100 * np.median((bound / (K1 + K2) - 1)[peaks]):.1f}",
     median_loss=f"{100 * np.median(-mixing[observed == 'MD']):.0f}",
+    fold=f"{high / low:.3g}",
     n_peaks=f"{peaks.sum():,}",
     mixing_gain=f"{100 * np.median(mixing[observed == 'MB']):.1f}",
     n_rising=f"{np.sum(observed == 'MB'):,}",
@@ -393,7 +396,7 @@ book.glue(
 
 # %% [markdown]
 # That bound is also a dose of realism. Among the {{ n_peaks }} random pairs here whose total peaks,
-# with growth rates and capacities that differ up to twentyfold, the median gain at the very best
+# with growth rates and capacities that differ up to {{ fold }}-fold, the median gain at the very best
 # dispersal is {{ median_gain }}%. Among the {{ n_rising }} whose total keeps rising, {term}`perfect mixing`
 # adds a median of {{ mixing_gain }}%. Where dispersal only harms, the median loss under perfect mixing is
 # {{ median_loss }}%.
@@ -448,8 +451,9 @@ ours(
 # ## Two conditions
 #
 # Question 1 is the rule of the front page. It holds with yearly generations too, but **it needs two
-# sources**. In the front page's last panel the reserve is the fuller and the faster patch, yet the total
-# falls, because its neighbour is a sink.
+# sources, and no deaths on the way**. In the front page's last panel the reserve is the fuller and the faster patch, yet the total
+# falls, because its neighbour is a sink. And if half of the travellers die, even a narrow channel lowers the
+# total of the {doc}`first model's <first_model>` ponds.
 
 # %% tags=["hide-input"]
 kept, rule = rng.uniform(0.1, 1, r.shape), []  # the share of each growth rate that harvest spares
@@ -457,7 +461,7 @@ for sources in Logistic(r, K, r * (1 - kept)), BevertonHolt(1 + r, K, r * (1 - k
     apart, joined = equilibrium(sources, 0), equilibrium(sources, 1e-7)
     fuller_is_faster = (np.diff(apart.abundance) * np.diff(r * kept) > 0).ravel()
     rule.append((joined.total > apart.total) == fuller_is_faster)
-drained = equilibrium(BevertonHolt([2, 1.3], [40, 60], [0.8, 0]), [0, 1e-7]).total
+drained = equilibrium(BevertonHolt(r=[2, 1.3], K=[40, 60], harvest=[0.8, 0]), [0, 1e-7]).total
 ours(
     "The front page's rule",
     "For two harvested sources, logistic or Beverton–Holt, weak dispersal helps just when the fuller patch grows faster.",
@@ -469,7 +473,7 @@ ours(
 # And all five papers let **movement even out head counts**: an animal is as likely to leave a large
 # patch as a small one. Suppose instead that $K$ measures area, and that animals leave at a rate
 # proportional to $1/K$, which {term}`evens out densities <evening out densities>`. Full patches then
-# trade equal numbers, and without harvest the whole effect vanishes. So find out how your species moves.
+# trade equal numbers, and without harvest or deaths on the way the whole effect vanishes. So find out how your species moves.
 
 # %% tags=["hide-input"]
 by_density = Logistic(r, K, links=(1 - np.eye(2)) / K[:, :, None])
@@ -485,10 +489,11 @@ ours(
 # | If | Then | See |
 # |---|---|---|
 # | breeding is seasonal | the same scenarios occur, with shifted boundaries, and a sink can lower the total all the way to perfect mixing without emptying both patches | {doc}`Grumbach <grumbach_2023>`, {doc}`Reurik <reurik_2025>` |
-# | growth follows another law | weak dispersal helps if the fuller patch *pushes back harder*; a gain can end in extinction, and a loss can turn into a gain | {doc}`Your own growth law <growth_laws>` |
+# | some die on the way | a gain needs a high enough survival, and strong dispersal can empty even two sources | {doc}`Your own landscape <your_landscape>` |
+# | growth follows another law | between patches at a stable rest, weak dispersal helps if the fuller patch *pushes back harder*; a gain can end in extinction, and a loss can turn into a gain | {doc}`Your own growth law <growth_laws>` |
 # | patches overshoot, or have an Allee effect | a weak link can calm chaos, rescue an empty patch or doom a full one | {doc}`Your own growth law <growth_laws>` |
-# | movement favours one direction | the boundaries between the scenarios shift; evening out densities is one such case | {doc}`Uneven movement and years <uneven>` |
-# | seasons or years differ between the patches | two sinks can persist together, and links help more the less the patches share their good and bad years | {doc}`Uneven movement and years <uneven>` |
+# | movement favours one direction | the boundaries between the scenarios shift, and a gain can end in extinction; evening out densities is one such case | {doc}`Uneven movement and years <uneven>` |
+# | seasons or years differ between the patches | two sinks can persist together, and links between like patches even out only the luck that is not shared | {doc}`Uneven movement and years <uneven>` |
 # | you care about the catch | it can rise while the total falls | {doc}`Reurik <reurik_2025>` |
 # | crowding acts through a resource | the logistic model can give the wrong sign | {doc}`Arditi <arditi_2015>` |
 # | another species shares a patch | the sign depends on how the two interact | {doc}`Ruiz-Herrera <ruiz_herrera_2018>` |
@@ -500,10 +505,10 @@ ours(
 
 # %% tags=["remove-cell"]
 effort = np.linspace(0.001, 3.5, 700)
-path = classify(Logistic([2, 1], [2.5, 1], np.column_stack([effort, 0 * effort]))).scenario
+path = classify(Logistic(r=[2, 1], K=[2.5, 1], harvest=np.c_[effort, 0 * effort])).scenario
 book.glue(
     ex_path=", ".join(runs(path)),
-    ex_gain=f"{100 * (classify(Logistic([1, 2], [1, 2])).best_total / 3 - 1):.1f}",
+    ex_gain=f"{100 * (classify(Logistic(r=[1, 2], K=[1, 2])).best_total / 3 - 1):.1f}",
 )
 
 # %% [markdown]

@@ -35,7 +35,7 @@ seed = 0
 # For the section "With your own files":
 my_patches = ""  # such as "patches.csv"
 my_links = ""
-my_options = {}  # for read_landscape, such as {"radius": 300, "r": 0.5}
+my_options = {}  # for read_landscape, such as {"radius": 300, "r": 0.5, "habitat": [3, 4]}
 
 # %% tags=["model"]
 from dataclasses import replace
@@ -52,16 +52,15 @@ from scipy.optimize import brentq
 from patchdyn import Logistic, equilibrium, response
 from patchdyn.book import data_file
 from patchdyn.landscape import assess, ensemble, read_landscape
+from patchdyn.plots import response_curve, style
 
 # %% tags=["hide-input"]
 # isort: split
-
-from matplotlib.figure import Figure
+import re
+from ast import literal_eval
 
 from patchdyn import link_sensitivity
 from patchdyn.book import Chapter, Check, GridExplorer, Panel, agree
-from patchdyn.landscape import Assessment
-from patchdyn.plots import response_curve, style
 
 if not (isinstance(dispersal, int | float) and 0.001 <= dispersal <= 100):
     raise ValueError(
@@ -72,6 +71,11 @@ if not isinstance(draws, int) or draws < 2:
     raise ValueError(f"draws must be a whole number of at least 2; got {draws!r}")
 if not my_patches and (my_links or my_options):
     raise ValueError("my_patches must name your patch file if my_links or my_options is given")
+if not isinstance(my_options, dict):
+    raise ValueError(f"my_options must be a dict, for papermill given with -y; got {my_options!r}")
+for option, value in my_options.items():
+    if isinstance(value, str) and re.fullmatch(r"\([-\d., ]+\)", value):
+        my_options[option] = literal_eval(value)  # Papermill passes a tuple as its text.
 book = Chapter("your_landscape")
 
 # %% [markdown]
@@ -118,10 +122,11 @@ print(*lakes.warnings, *lakes.notes, sep="\n")
 # - **Is there bad luck?** At {term}`equilibrium` there is none. With {term}`chance`, $K$ is a number of whole animals,
 #   and a patch can die out and be refilled; see {doc}`When chance matters <chance>`.
 #
-# We follow chance for 20 years.
+# We follow chance for {{ years }} years.
 
 # %%
-found = assess(lakes, dispersal=dispersal, top=5, steps=20, seed=seed)
+years = 20
+found = assess(lakes, dispersal=dispersal, top=5, steps=years, seed=seed)
 print(fill(found.headline, 80))
 
 # %% tags=["hide-input"]
@@ -132,46 +137,40 @@ def rounded(values: ArrayLike) -> NDArray:
     return np.round(values, 1) + 0  # Adding 0 turns -0.0 into 0.0.
 
 
-def assumptions(result: Assessment) -> pd.DataFrame:
-    rows = result.to_frame("assumptions")
-    luck = rows.chance.map({False: "Equilibrium, ", True: "Chance, "})
-    return pd.DataFrame(
-        {
-            "Assumption": luck + rows.movement.map(RULES),
-            "Isolated": rows.isolated_total.round(),
-            "Connected": rows.total.round(),
-            "Gain": rounded(rows.total - rows.isolated_total),
-            "Standard error": rounded(rows.standard_error.where(rows.chance)),
-            "Break-even survival (%)": (100 * rows.break_even_survival).round(),
-        }
-    )
-
-
+rows = found.to_frame("assumptions")
+luck = rows.chance.map({False: "Equilibrium, ", True: "Chance, "})
 book.table(
     "assumptions",
-    assumptions(found),
+    {
+        "Assumption": luck + rows.movement.map(RULES),
+        "Isolated": rows.isolated_total.round(),
+        "Connected": rows.total.round(),
+        "Gain": rounded(rows.total - rows.isolated_total),
+        "Standard error": rounded(rows.standard_error.where(rows.chance)),
+        "Break-even survival (%)": (100 * rows.break_even_survival).round(),
+    },
     atol={"Isolated": 1.01, "Connected": 1.01, "Gain": 1.01},
-    caption="""Fish in all twelve lakes, with every stream blocked and with all open. The standard error
+    caption=f"""Fish in all {len(lakes.ids)} lakes, with every stream blocked and with all open. The standard error
     is that of the gain. Below the break-even survival, connecting stops paying.""",
 )
+needed = rows.break_even_survival.iloc[0]
 book.glue(
     dispersal=dispersal,
-    draws=str(draws),
-    gain=f"{found.total / found.isolated_total - 1:.0%}",
-    break_even=f"{found.assumptions[0].break_even_survival:.0%}",
-    ceiling=f"{found.response.ceiling:,.0f}",
-    catch_gain=f"{found.catch / found.isolated_catch - 1:.0%}",
+    years=years,
+    gain=f"{found.total / found.isolated_total - 1:z.0%}" if found.isolated_total else "(no fish)",
+    break_even="(no such share)" if np.isnan(needed) else f"{needed:.0%}",
 )
 
 # %% [markdown]
 # All four rows agree, and chance adds little, because lakes of a hundred fish or more hardly ever die out.
 # But the gain is about {{ gain }}, and the last column shows how frail it is. **It is gone unless about
 # {{ break_even }} of the fish survive the journey.** All four rows supposed that every one does. What if
-# a tenth die?
+# only {{ arriving }} do?
 
 # %%
 perilous = replace(lakes, survival=0.9)
 print(fill(assess(perilous, dispersal=dispersal, top=1, steps=0).headline, 80))
+book.glue(arriving=f"{perilous.survival.mean():.0%}")
 
 # %% [markdown]
 # So survival on the way is the first thing to measure here. (`steps=0` leaves chance out, which is
@@ -180,31 +179,30 @@ print(fill(assess(perilous, dispersal=dispersal, top=1, steps=0).headline, 80))
 # %% tags=["model"]
 rates = np.geomspace(1e-3, 100, 61)
 along = equilibrium(lakes.model(), rates)
+apart, curve = equilibrium(lakes.model(), 0), response(lakes.model())
 
-
-# %% tags=["hide-input"]
-def draw_response() -> Figure:
-    fig, (left, right) = plt.subplots(1, 2, figsize=(style.WIDTH, 3))
-    curve = found.response
-    marks = {"best": (curve.best_dispersal, curve.best_total), "break_even": curve.crossings}
-    response_curve(left, rates, along.total, found.isolated_total, **marks)
-    response_curve(right, rates, along.catch, found.isolated_catch, color=style.CATCH)
-    for ax, label in ((left, "Total (fish)"), (right, "Catch (fish a year)")):
-        ax.axvline(dispersal, color=style.GREY, linestyle="--", linewidth=1)
-        ax.set(xscale="log", xlabel="Dispersal $D$", ylabel=label)
-        ax.minorticks_off()
-    return fig
-
-
+# %%
+fig_response, (left, right) = plt.subplots(1, 2, figsize=(style.WIDTH, 3))
+best = curve.best_dispersal, curve.best_total
+response_curve(left, rates, along.total, apart.total, best=best, break_even=curve.crossings)
+response_curve(right, rates, along.catch, apart.catch, color=style.CATCH)
+for ax, label in ((left, "Total (fish)"), (right, "Catch (fish a year)")):
+    ax.axvline(dispersal, color=style.GREY, linestyle="--", linewidth=1)
+    ax.set(xscale="log", xlabel="Dispersal $D$", ylabel=label)
+    ax.minorticks_off()
 book.figure(
     "response",
-    draw_response(),
+    fig_response,
     {"dispersal": rates, "total": along.total, "catch": along.catch},
-    caption=f"""The equilibrium as dispersal rises, if head counts even out and all arrive. Dotted lines are
-    the values in isolation, and dashed ones mark $D = {dispersal:g}$. The dot is the greatest total, and
-    the ring is where the gain ends.""",
+    caption=f"""The equilibrium as dispersal rises, if head counts even out and {lakes.survival.mean():.0%} arrive. Dotted lines are
+    the values in isolation, and dashed ones mark $D = {dispersal:g}$. A dot marks the greatest total, and
+    a ring where the gain ends.""",
     alt="""The total rises a little and then falls far below its isolated value. The catch stays above its
     isolated value, and peaks at a higher dispersal than the total does.""",
+)
+book.glue(
+    ceiling=f"{curve.ceiling:,.0f}",
+    catch_gain=f"{found.catch / apart.catch - 1:.0%}" if apart.catch else "(no catch in isolation)",
 )
 
 # %% [markdown]
@@ -221,9 +219,10 @@ book.figure(
 
 # %%
 print(found.to_frame("keep")[["id", "holds", "change"]].round(-1))
+book.glue(dearest=" or ".join(row["id"] for row in found.keep[:2]) or "(no lake)")
 
 # %% [markdown]
-# Losing Alder or Fir costs far more than it holds, since each feeds its neighbours. Among small
+# Losing {{ dearest }} costs more than it holds, since each feeds its neighbours. Among small
 # patches the difference can be greater still: a stepping stone is worth all that it keeps occupied.
 # Any of these losses dwarfs what a corridor will bring.
 #
@@ -232,13 +231,13 @@ print(found.to_frame("keep")[["id", "holds", "change"]].round(-1))
 # Two numbers for each lake price every possible corridor. One is its abundance $x_i$. The other is
 # the **value** $v_i$ of an immigrant: how much the total would rise if one more fish a year arrived
 # there. A slow lake sheds a surplus slowly, so its value is high. A weak corridor of weight $w$
-# carries a net flow $D\,w\,(x_i - x_j)$ from $i$ to $j$, and so changes the total by about
+# carries a net flow $D\,w\,(x_i - x_j)$ from $i$ to $j$, and so, if all arrive, changes the total by about
 #
 # $$
 # D\,w\,(x_i - x_j)\,(v_j - v_i).
 # $$
 #
-# **A corridor pays when its net flow runs to where a fish is worth more.** All the values come from
+# **If all arrive, a weak corridor pays when its net flow runs to where a fish is worth more.** All the values come from
 # one linear solve, so `assess` can price millions of pairs. The price is only an estimate, since a real
 # corridor shrinks the difference that drives it. To find the true gain, change the link and solve again:
 
@@ -251,7 +250,7 @@ def edited(pair: ArrayLike, weight: ArrayLike, movement: str = "per-capita") -> 
     links = np.where(between, np.asarray(weight)[..., None, None], lakes.links.toarray())
     if movement == "density":
         links = links * (lakes.K.mean() / lakes.K)[:, None]
-    return Logistic(lakes.r, lakes.K, lakes.harvest, links)
+    return Logistic(lakes.r, lakes.K, lakes.harvest, links, survival=lakes.survival)
 
 
 def effect(pair: ArrayLike, weight: float, movement: str = "per-capita") -> float:
@@ -274,32 +273,33 @@ book.reproduced("The plain code", "`edited` agrees with `assess`.", same, origin
 # Pick a corridor and widen it, with head counts evening out. The estimate is the tangent at weight 0:
 # watch the true gain bend away from it, and for some corridors turn into a loss.
 
+# %%
+corridors = [["Fir", "Larch"], ["Cedar", "Ivy"], ["Alder", "Elm"], ["Fir", "Maple"]]
+choices = {f"{a}–{b}": [lakes.ids.index(a), lakes.ids.index(b)] for a, b in corridors}
+
 # %% tags=["hide-input"]
-labels = ["Fir–Larch", "Cedar–Ivy", "Alder–Elm", "Fir–Maple"]
-choices = {label: [lakes.ids.index(name) for name in label.split("–")] for label in labels}
 widths = np.arange(21) / 10
-widened = {
-    label: equilibrium(edited(pair, widths), dispersal).total - found.total
-    for label, pair in choices.items()
-}
+totals = {name: equilibrium(edited(two, widths), dispersal).total for name, two in choices.items()}
+widened = {name: total - total[0] for name, total in totals.items()}
+reach = float(f"{1.15 * np.abs(list(widened.values())).max():.2g}") or 1
 
 
 def view(corridor: str, weight: float) -> tuple[list[Panel], str]:
     pair, solved = choices[corridor], widened[corridor]
-    [slope] = link_sensitivity(lakes.model(), dispersal, [pair])
-    gain = effect(pair, weight)
-    left = Panel("corridor weight", "fish gained", ylim=(-80, 80)).hline(0)
+    [slope] = link_sensitivity(edited(pair, 0), dispersal, [pair])
+    gain = np.interp(weight, widths, solved)
+    left = Panel("corridor weight", "fish gained", ylim=(-reach, reach)).hline(0)
     left.line(widths, slope * widths, label="estimate", color=style.CONTRAST, dashed=True)
     left.line(widths, solved, label="solved", color=style.GAIN).points(weight, gain)
-    right = Panel("dispersal D", "total", xscale="log").hline(found.isolated_total).vline(dispersal)
-    right.line(rates[::2], along.total[::2], label="without", color=style.GREY)
-    total = equilibrium(edited(pair, weight), rates[::2]).total
+    right = Panel("dispersal D", "total", xscale="log").hline(apart.total).vline(dispersal)
+    without, total = equilibrium(edited(pair, [[0], [weight]]), rates[::2]).total
+    right.line(rates[::2], without, label="without", color=style.GREY)
     right.line(rates[::2], total, label="with the corridor", color=style.GAIN)
     words = f"changes the total by {gain:+.1f} fish; the estimate is {slope * weight:+.1f}."
     return [left, right], f"{corridor} {words}"
 
 
-GridExplorer(view, {"corridor": labels, "weight": widths[2::2]}, values={"weight": 1.0})
+GridExplorer(view, {"corridor": list(choices), "weight": widths[2::2]}, values={"weight": 1.0})
 
 # %% [markdown]
 # In Jupyter this cell solves the model at each move of a slider, for any two lakes and either rule.
@@ -333,7 +333,7 @@ controls = interact(explore, **sliders)
 # corridor with the best gain for its cost, builds it, and measures the others again: the *greedy*
 # rule. A gain is the **smaller** of those under the two rules of movement, so the plan holds under either.
 # A plan hangs on survival and dispersal, so you must state both. Suppose that all fish arrive, and that an
-# engineer has priced five channels:
+# engineer has priced these channels:
 
 # %%
 quotes = pd.DataFrame(
@@ -348,16 +348,13 @@ priced = assess(safe, dispersal=dispersal, candidates=quotes, steps=0)
 print(priced.to_frame("plan")[["from", "to", "cost", "change", "cumulative_cost"]].round(1))
 
 # %% tags=["remove-cell"]
-book.glue(
-    **{
-        name: f"{effect(choices['Fir–Larch'], 1, rule):+.1f}"
-        for name, rule in zip(("by_heads", "by_density"), RULES, strict=True)
-    }
-)
+first = quotes.loc[quotes.index[0], ["from", "to"]]
+by_heads, by_density = (effect([*map(lakes.ids.index, first)], 1, rule) for rule in RULES)
+book.glue(first="–".join(first), by_heads=f"{by_heads:+.1f}", by_density=f"{by_density:+.1f}")
 
 # %% [markdown]
 # Read down the plan until the money runs out, or give `budget=`. It ends where gains become trifling, and
-# may say that nothing is worth building. Fir–Larch
+# may say that nothing is worth building. The channel {{ first }}
 # shows why both rules count: it brings {{ by_heads }} fish if head counts even out, but {{ by_density }} if densities
 # do. The first rule drains Larch, and then takes the credit for refilling it. The greedy rule need not
 # find the best set for a budget, so try a few budgets, and remember that a link also carries genes.
@@ -366,32 +363,35 @@ book.glue(
 #
 # Planners seldom start from a table. With the extra `gis`, `read_landscape` opens a shapefile, GeoPackage,
 # GeoJSON or habitat raster, and measures areas and gaps on the ground. In our
-# {download}`invented woods <data/invented_woods.geojson>`, those within 500 m of each other, edge to edge,
-# are linked, and a tenth of the animals leave an average wood each year. Many woods hold under
-# twenty, so here chance has work to do. We suppose that nine in ten survive the journey. With no list of
+# {download}`invented woods <data/invented_woods.geojson>`, those within {{ radius }} of each other, edge to edge,
+# are linked, and {{ leaving }} of the animals leave an average wood each year. Many woods hold under
+# twenty, so here chance has work to do. We suppose that {{ survival }} survive the journey. With no list of
 # corridors, `corridor_length` offers every pair up to that far apart, and a corridor costs its length.
 
 # %%
+radius, horizon = "500 m", 30
+leaving, survival = 0.1, 0.9
 wooded = None
 if all(map(find_spec, ["geopandas", "pyogrio", "rasterio"])):
-    layer = data_file("invented_woods.geojson")
-    woods = read_landscape(layer, radius="500m", survival=0.9)
-    asked = {"leaving": 0.1, "corridor_length": "800m", "top": 3}
-    wooded = assess(woods, **asked, steps=30, seed=seed)
+    woods = read_landscape(data_file("invented_woods.geojson"), radius=radius, survival=survival)
+    wooded = assess(woods, leaving=leaving, corridor_length="800m", top=3, steps=horizon, seed=seed)
     print(fill(wooded.headline, 80))
 else:
     print('To run this section, pip install "patchdyn[gis]"')
-
+book.glue(radius=radius, leaving=f"{leaving:.0%}", survival=f"{survival:.0%}")
 
 # %% tags=["hide-input"]
-def draw_woods() -> Figure:
+if wooded is not None:
     shapes = woods.geometry.to_crs(woods.geometry.estimate_utm_crs())
     shapes = shapes.translate(*-shapes.total_bounds[:2]).scale(1e-3, 1e-3, origin=(0, 0))
-    fig, ax = plt.subplots(figsize=(style.WIDTH, 4.7))
-    risk = 100 * (1 - wooded.chance.occupancy)
-    shades = plt.cm.ScalarMappable(plt.Normalize(0, max(risk.max(), 1)), "YlOrBr")
-    shapes.plot(ax=ax, color=shades.to_rgba(risk), edgecolor=style.GREY, linewidth=0.7, zorder=2)
-    fig.colorbar(shades, ax=ax, shrink=0.6, label="Chance of being empty in year 30 (%)")
+    fig_woods, ax = plt.subplots(figsize=(style.WIDTH, 4.7))
+    colors = "white"
+    if wooded.chance:
+        risk = 100 * (1 - wooded.chance.occupancy)
+        shades = plt.cm.ScalarMappable(plt.Normalize(0, max(risk.max(), 1)), "YlOrBr")
+        colors, label = shades.to_rgba(risk), f"Chance of being empty in year {horizon} (%)"
+        fig_woods.colorbar(shades, ax=ax, shrink=0.6, label=label)
+    shapes.plot(ax=ax, color=colors, edgecolor=style.GREY, linewidth=0.7, zorder=2)
     planned = [[woods.ids.index(row[end]) for end in ("from", "to")] for row in wooded.plan]
     kinds = {
         "link": (np.argwhere(np.triu(woods.links.toarray())), "#AAAAAA", 1.5),
@@ -407,19 +407,17 @@ def draw_woods() -> Figure:
         y = shape.centroid.y if shape.area > 0.25 else shape.bounds[3] + 0.1
         ax.text(shape.centroid.x, y, name, size=8, ha="center", va="center", bbox=box)
     ax.set(xlabel="km", ylabel="km")
-    fig.legend(loc="outside lower center", ncols=3)
-    return fig
-
-
-if wooded is not None:
+    if ax.lines:
+        fig_woods.legend(loc="outside lower center", ncols=3)
     book.figure(
         "woods",
-        draw_woods(),
+        fig_woods,
         None,
         dense=True,
-        caption="The invented woods. The shades are for today's links.",
+        caption="The invented woods." + " The shades are for today's links." * bool(wooded.chance),
         alt="The outlines of 18 woods, with their links and the three corridors of the plan",
     )
+if wooded is not None and wooded.plan:
     woods_plan = wooded.to_frame("plan")
     book.table(
         "woods_plan",
@@ -445,7 +443,7 @@ if wooded is not None:
 #
 # Surveys give areas and counts, and seldom a growth rate for each patch. It is tempting to use one
 # value everywhere, but that *decides* the question at equilibrium. Without harvest, no links can then
-# raise the total. Make $r$ proportional to $K$ instead, and if head counts even out with no deaths, links that run
+# raise the total. Make $r$ proportional to $K$ instead, and if head counts even out with no harvest or deaths on the way, links that run
 # equally both ways never lower it. So `read_landscape` never makes up an $r$. You state an assumption,
 #
 # $$
@@ -456,7 +454,8 @@ if wooded is not None:
 # that the input cannot tell. To see why, let us forget the lakes' own rates, and try several $\theta$:
 
 # %%
-guessed = read_landscape(lake_table.drop(columns="r"), stream_table, r=0.7)
+r0 = 0.7
+guessed = read_landscape(lake_table.drop(columns="r"), stream_table, r=r0)
 
 
 def gain_at(theta: float, D: float) -> float:
@@ -471,33 +470,30 @@ scans = {D: [gain_at(theta, D) for theta in thetas] for D in speeds}
 
 # %% tags=["hide-input"]
 def flip(D: float) -> float:
-    """The exponent at which the answer turns, or nan."""
-    turns = scans[D][0] * scans[D][-1] < 0
-    return brentq(gain_at, thetas[0], thetas[-1], args=(D,)) if turns else np.nan
+    """The exponent at which a loss turns into a gain, or nan."""
+    turns = gain_at(min(thetas), D) < 0 < gain_at(max(thetas), D)
+    return brentq(gain_at, min(thetas), max(thetas), args=(D,)) if turns else np.nan
 
 
-def draw_scans() -> Figure:
-    fig, ax = plt.subplots(figsize=(5.5, 3.2))
-    ax.axhline(0, color=style.GREY, linestyle=":", linewidth=1.2)
-    colors = style.PATCH_COLORS[1], style.TOTAL, style.CONTRAST
-    for (D, gains), color in zip(scans.items(), colors, strict=True):
-        ax.plot(thetas, gains, color=color, label=f"$D = {D:g}$")
-        ax.plot(flip(D), 0, "o", mec=color, mfc="white", zorder=3)
-    ax.set(xlabel=r"Exponent $\theta$", ylabel="Change in the total (fish)")
-    ax.legend()
-    return fig
-
-
+fig_exponent, ax = plt.subplots(figsize=(5.5, 3.2))
+ax.set_prop_cycle(color=[style.PATCH_COLORS[1], style.TOTAL, style.CONTRAST, style.CATCH])
+ax.axhline(0, color=style.GREY, linestyle=":", linewidth=1.2)
+for D, gains in scans.items():
+    [line] = ax.plot(thetas, gains, label=f"$D = {D:g}$")
+    ax.plot(flip(D), 0, "o", color=line.get_color(), mfc="white", zorder=3)
+ax.set(xlabel=r"Exponent $\theta$", ylabel="Change in the total (fish)")
+ax.legend()
 book.figure(
     "exponent",
-    draw_scans(),
+    fig_exponent,
     [{"dispersal": D, "exponent": thetas, "change": gains} for D, gains in scans.items()],
-    caption=r"""What connecting does to the equilibrium when $r_i = 0.7\,(K_i/\bar K)^\theta$, if head counts
-    even out. Rings mark where the answer turns.""",
+    caption=rf"""What connecting does to the equilibrium when $r_i = {r0:g}\,(K_i/\bar K)^\theta$, if head counts
+    even out. Rings mark where a loss turns into a gain.""",
     alt="""Three rising curves, one for each dispersal. The faster the dispersal, the larger the exponent at
     which the curve crosses zero.""",
 )
-book.glue(flip=f"{flip(dispersal):.2f}", fast_flip=f"{flip(10 * dispersal):.2f}")
+for name, theta in {"flip": flip(dispersal), "fast_flip": flip(10 * dispersal)}.items():
+    book.glue(**{name: "(no turn in the range drawn)" if np.isnan(theta) else f"{theta:.2f}"})
 
 # %% [markdown]
 # At our dispersal, connecting helps if $\theta$ is above {{ flip }}. If fish move ten times as
@@ -515,44 +511,37 @@ book.glue(flip=f"{flip(dispersal):.2f}", fast_flip=f"{flip(10 * dispersal):.2f}"
 # such columns, pass one value for each, as in `r_cv=0.3, K_cv=0.2`.
 
 # %%
-uncertain = ensemble(priced, draws=draws, seed=seed, band=np.geomspace(1e-3, 10, 9))
+band = np.geomspace(1e-3, max(10, 2 * dispersal), 9)
+uncertain = ensemble(priced, draws=draws, seed=seed, band=band)
 print(f"Connecting helps in {round(uncertain.probability * draws)} of {draws} draws.")
 print(f"The engineer's plan gains in {round(uncertain.plan_helps * draws)}.")
 
 # %% tags=["hide-input"]
 low, median, high = uncertain.band_change
-
-
-def draw_band() -> Figure:
-    fig, (left, right) = plt.subplots(1, 2, figsize=(style.WIDTH, 3))
-    at, shade = uncertain.band_dispersal, {"color": style.CONTRAST, "alpha": 0.25, "lw": 0}
-    left.axhline(0, color=style.GREY, linestyle=":", linewidth=1.2)
-    left.fill_between(at, low, high, label="90% of draws", **shade)
-    left.plot(at, median, color=style.CONTRAST, label="median draw")
-    left.plot(rates, along.total - found.isolated_total, label="values as given")
-    left.legend(loc="lower left", frameon=True, edgecolor="none", framealpha=1)
-    right.plot(at, draws * uncertain.band_probability, ".-", color=style.GAIN)
-    for ax, label in ((left, "Change in the total (fish)"), (right, "Draws in which it helps")):
-        ax.axvline(dispersal, color=style.GREY, linestyle="--", linewidth=1)
-        ax.set(xscale="log", xlim=at[[0, -1]], xlabel="Dispersal $D$", ylabel=label)
-        ax.minorticks_off()
-    return fig
-
-
-band = {"low": low, "median": median, "high": high, "probability": uncertain.band_probability}
+fig_uncertainty, (left, right) = plt.subplots(1, 2, figsize=(style.WIDTH, 3))
+at, helps = uncertain.band_dispersal, uncertain.band_probability
+as_given = priced.response
+left.axhline(0, color=style.GREY, linestyle=":", linewidth=1.2)
+left.fill_between(at, low, high, color=style.CONTRAST, alpha=0.25, lw=0, label="90% of draws")
+left.plot(at, median, color=style.CONTRAST, label="median draw")
+left.plot(as_given.dispersal, as_given.total - priced.isolated_total, label="values as given")
+left.legend(loc="lower left", frameon=True, edgecolor="none", framealpha=1)
+right.plot(at, draws * helps, ".-", color=style.GAIN)
+for ax, label in ((left, "Change in the total (fish)"), (right, "Draws in which it helps")):
+    ax.axvline(dispersal, color=style.GREY, linestyle="--", linewidth=1)
+    ax.set(xscale="log", xlim=at[[0, -1]], xlabel="Dispersal $D$", ylabel=label)
+    ax.minorticks_off()
 book.figure(
     "uncertainty",
-    draw_band(),
-    {"dispersal": uncertain.band_dispersal, **band},
+    fig_uncertainty,
+    {"dispersal": at, "low": low, "median": median, "high": high, "probability": helps},
     caption=f"""The response over {draws} draws of $r$ and $K$. Each draw is measured from its own total in
     isolation. Dashed lines mark $D = {dispersal:g}$.""",
     alt="""A band round the response curve lies above zero at slow dispersal and below it at fast dispersal.
     The number of draws in which connecting helps falls in between.""",
 )
-
-book.glue(
-    connecting=f"{uncertain.probability * draws:.0f}", unseen=f"{1 - 0.05 ** (1 / draws):.0%}"
-)
+book.glue(draws=draws, connecting=round(uncertain.probability * draws))
+book.glue(unseen=f"{1 - 0.05 ** (1 / draws):.0%}")
 
 # %% [markdown]
 # Slow movement helps in nearly every draw, and fast movement in hardly any. Our lakes lie in between,
@@ -613,8 +602,9 @@ crossings = response(three).crossings
 crossings.round(3)
 
 # %% tags=["hide-input"]
-either_side = equilibrium(three, np.outer(crossings, [0.9, 1.1])).total
-passes = np.prod(either_side - three.K.sum(), axis=1) < 0
+ours = Logistic(r=[4, 1.5, 0.5], K=[7, 2, 4], links=[[0, 0.1, 0.01], [1, 0, 1], [0.01, 0.01, 0]])
+either_side = equilibrium(ours, np.outer(response(ours).crossings, [0.9, 1.1])).total
+passes = np.prod(either_side - ours.K.sum(), axis=1) < 0
 book.reproduced(
     "Our example, after the abstract of Elbetch et al. 2022",
     "With three patches, the total can equal the sum of the capacities at three migration rates.",
@@ -634,13 +624,18 @@ book.reproduced(
 
 # %% tags=["remove-cell"]
 def solve_exercises() -> dict[str, str]:
-    small = assess(safe, dispersal=dispersal, candidates=quotes, budget=55, steps=0)
-    heads = assess(safe, dispersal=dispersal, candidates=quotes, movement="per-capita", steps=0)
-    even = assess(replace(lakes, r=0.7, harvest=0), dispersal=dispersal, top=1, steps=0)
+    """On the published lakes and quotes, whatever was changed above."""
+    lakes = read_landscape(data_file("invented_lakes.csv"), data_file("invented_streams.csv"))
+    costs = {"Fir-Larch": 20, "Fir-Ivy": 30, "Ivy-Maple": 25, "Cedar-Ivy": 40, "Alder-Juniper": 60}
+    quotes = pd.DataFrame([pair.split("-") for pair in costs], columns=["from", "to"])
+    asked = {"dispersal": 0.2, "candidates": quotes.assign(cost=list(costs.values())), "steps": 0}
+    small = assess(replace(lakes, survival=1), budget=55, **asked)
+    heads = assess(replace(lakes, survival=1), movement="per-capita", **asked)
+    even = assess(replace(lakes, r=0.7, harvest=0), dispersal=0.2, top=1, steps=0)
     plans = {"ex_small": small.plan, "ex_heads": heads.plan}
     row = "{from}–{to} ({change:+.1f})"
     return {
-        **{key: ", ".join(row.format(**c) for c in plan) or "empty" for key, plan in plans.items()},
+        **{key: ", ".join(row.format(**c) for c in plan) for key, plan in plans.items()},
         "ex_ceiling": f"{even.response.ceiling:,.0f}",
     }
 
