@@ -40,9 +40,11 @@ from chapters.ruiz_herrera_2018 import (
     figure_1,
     figure_2,
     head_starts,
+    read,
     rescue_threshold,
+    set_4,
+    sets_2,
     standoffs,
-    table_2,
     three_patches,
     thresholds,
     totals,
@@ -91,6 +93,10 @@ def draw(stream: int, low: float, high: float, *shape: int) -> NDArray:
 # The slopes of the seven cases are tested twice. SymPy differentiates the equilibrium equations and
 # proves the printed formula. The solver, which knows none of the formulas, then measures the slope on random parameter
 # sets. Formulas are shown as printed, but for the order of terms and common factors.
+#
+# Species 1 moves at rate $D$. In patch $i$ it has abundance $x_i$, growth rate $r_i$ and capacity $k_i$, and its total is $TP_1$.
+# Species 2 stays in patch 2, with abundance $y = TP_2$, growth rate $s$ and capacity $R$. Its effect on species 1 has
+# strength $a$, and the reverse effect $b$. A prime marks a slope against $D$.
 
 # %%
 SYMBOLS = r1, r2, k1, k2, a, b, s, R = sympy.symbols("r1 r2 k1 k2 a b s R", positive=True)
@@ -123,6 +129,7 @@ def matches(printed: str, formula: ArrayLike, solved: ArrayLike) -> Check:
 
 WEAK, STRONG, ANY = (0.1, 0.85), (1.2, 4), (0.1, 4)  # ranges of aR and of b k2
 NARROW = (1.1, 2)  # an exclusion that dispersal can often undo
+ALL = slice(None)  # every set of a case
 
 
 # %%
@@ -161,7 +168,7 @@ class Case:
     def where(self, *conditions: sympy.Expr) -> NDArray:
         return self.at(*conditions).all(axis=1)
 
-    def named(self, chosen: NDArray | slice = slice(None)) -> dict:
+    def named(self, chosen: NDArray | slice = ALL) -> dict:
         return {name: getattr(self, name)[chosen] for name in "rkabR"}
 
 
@@ -194,15 +201,17 @@ def built(role: str, example: dict) -> LotkaVolterra:
     return community(r, k, *(effects * ROLES[role]), R=example[R])
 
 
-def within(text: str, example: dict, case: Case, chosen: NDArray | slice, *given: object) -> Check:
-    """The example and the chosen sets meet the given conditions, and Section 3's of one attractor."""
-    meets = [all(each.subs(example) for each in given), *case.where(*given)[chosen]]
-    rates, single = np.reshape([0, 0.5, 1], (3, 1, 1)), []
-    for model, sets in (built(case.role, example), slice(None)), (case.model, chosen):
-        ends = totals(model, rates, np.array(head_starts)[:, None])
-        single += list(np.ptp(ends, axis=2).max(axis=(0, 1))[sets] < 1e-6)
+def has_one_attractor(model: LotkaVolterra) -> NDArray:
+    ends = totals(model, np.reshape([0, 0.5, 1], (3, 1, 1)), np.array(head_starts)[:, None])
+    return np.ptp(ends, axis=2).max(axis=(0, 1)) < 1e-6  # axes: species, D, start, set
+
+
+def within(text: str, example: dict, case: Case, *given: object, on: ArrayLike = ALL) -> Check:
+    """The example and the sets `on` meet the given conditions, and Section 3's of one attractor."""
+    meets = np.r_[all(each.subs(example) for each in given), case.where(*given)[on]]
+    single = np.r_[has_one_attractor(built(case.role, example)), has_one_attractor(case.model)[on]]
     one = "one attractor (opposite starts end alike at $D$ = 0, 0.5 and 1)"
-    return always(f"{text}; {one}", np.logical_and(meets, single))
+    return always(f"{text}; {one}", meets & single)
 
 
 def courses(model: LotkaVolterra, rates: NDArray) -> str:
@@ -226,69 +235,58 @@ book.assumed(
 
 # %% tags=["hide-input"]
 lone_r, lone_k = draw(0, 0.3, 4, 500, 2), np.sort(draw(1, 0.3, 4, 500, 2))
+(lone_r1, lone_r2), (lone_k1, lone_k2) = lone_r.T, lone_k.T
 lone_slope = slope(lambda rate: equilibrium(Logistic(lone_r, lone_k), rate).total)
-mixed_gain = equilibrium(Logistic(lone_r, lone_k), 1e9).total - lone_k.sum(axis=1)
-faster, steeper = np.diff(lone_r)[:, 0] > 0, np.diff(lone_r / lone_k)[:, 0] > 0
+mixed_gain = equilibrium(Logistic(lone_r, lone_k), 1e9).total - (lone_k1 + lone_k2)
+larger_is_faster, arditi_holds = lone_r2 > lone_r1, lone_r2 / lone_k2 > lone_r1 / lone_k1
+theorem_slope = (1 / lone_r2 - 1 / lone_r1) * (lone_k1 - lone_k2)
 book.reproduced(
     "Theorem 5.1",
-    "The slope of the total for a lone species.",
-    matches(
-        "$(1/r_2 - 1/r_1)(k_1 - k_2)$", (-np.diff(1 / lone_r) * np.diff(lone_k))[:, 0], lone_slope
-    ),
+    "The slope of the total $TP$ for a lone species.",
+    matches("$(1/r_2 - 1/r_1)(k_1 - k_2)$", theorem_slope, lone_slope),
     quoted=True,
 )
-
-# %% tags=["hide-input"]
 book.reproduced(
     "Section 2",
     "A lone species gains from weak dispersal if the larger patch is the faster.",
-    always("$TP'(0) > 0$ if $r_1 < r_2$ and $k_1 < k_2$", lone_slope[faster] > 0),
+    always("$TP'(0) > 0$ if $r_1 < r_2$ and $k_1 < k_2$", lone_slope[larger_is_faster] > 0),
 )
+other_gains = np.sum(lone_slope[~arditi_holds] > 0)
 book.reproduced(
     "Section 2",
     "This condition asks less than that of Arditi et al.",
-    always("$r_2 k_1 > r_1 k_2$ is enough for $TP'(0) > 0$", lone_slope[steeper] > 0)
-    & Check(
-        np.any(lone_slope[~steeper] > 0),
-        "it is not needed",
-        f"{np.sum(lone_slope[~steeper] > 0)} other sets gain too",
-    ),
+    always("$r_2 k_1 > r_1 k_2$ is enough for $TP'(0) > 0$", lone_slope[arditi_holds] > 0)
+    & Check(other_gains > 0, "it is not needed", f"{other_gains} other sets gain too"),
 )
 
 # %% tags=["hide-input"]
 # Under perfect mixing both patches hold the same number, and their growth sums to zero.
-mixed = (k1 + k2 + (k2 - k1) * (r2 / k2 - r1 / k1) / (r1 / k1 + r2 / k2)) / 2
+gain = (k2 - k1) * (r2 / k2 - r1 / k1) / (r1 / k1 + r2 / k2)
+per_patch = (k1 + k2 + gain) / 2
 mixing = proves(
-    "the gain is $(k_2 - k_1)(r_2/k_2 - r_1/k_1) / (r_1/k_1 + r_2/k_2)$",
-    sum(equations("competitor")[:2]).subs({x1: mixed, x2: mixed, y: 0}),
+    "the gain is $(k_2 - k_1)$ times $(r_2/k_2 - r_1/k_1)$, over $(r_1/k_1 + r_2/k_2)$",
+    sum(equations("competitor")[:2]).subs({x1: per_patch, x2: per_patch, y: 0}),
 )
-tied = equilibrium(Logistic([1, 2], [1, 2]), 1e9).total
+tied = equilibrium(Logistic(r=[1, 2], K=[1, 2]), 1e9).total
+at_tie = f"for $r = k = (1, 2)$ the total tends to {tied:.6f}"
 book.differs(
     "Section 2",
     "A lone species gains from perfect mixing, even at a tie.",
-    Check(
-        tied > 3 + 1e-6,
-        "if $r_2/k_2 \\ge r_1/k_1$",
-        f"for $r = k = (1, 2)$ the total tends to {tied:.6f}",
-    ),
-    corrected=always("if $r_2/k_2 > r_1/k_1$, strictly", mixed_gain[steeper] > 0) & mixing,
+    Check(tied > 3 + 1e-6, "if $r_2/k_2 \\ge r_1/k_1$", at_tie),
+    corrected=always("if $r_2/k_2 > r_1/k_1$, strictly", mixed_gain[arditi_holds] > 0) & mixing,
     weight="slip",
     quoted=True,
 )
 
 # %% tags=["hide-input"]
+gains_then_loses = (lone_slope > 0) & (mixed_gain < 0)
+as_printed = {"r": lone_r[arditi_holds], "k": lone_k[arditi_holds]}
+as_corrected = larger_is_faster & ~arditi_holds
 book.differs(
     "Section 2",
     "When a lone species with $r_1 < r_2$ gains at first and loses later. The lines just before it have the inequality right.",
-    always(
-        "if $r_2/k_2 > r_1/k_1$",
-        mixed_gain[steeper] < 0,
-        cases={"r": lone_r[steeper], "k": lone_k[steeper]},
-    ),
-    corrected=always(
-        "if $r_2/k_2 < r_1/k_1$", ((lone_slope > 0) & (mixed_gain < 0))[faster & ~steeper]
-    )
-    & mixing,
+    always("if $r_2/k_2 > r_1/k_1$", mixed_gain[arditi_holds] < 0, cases=as_printed),
+    corrected=always("if $r_2/k_2 < r_1/k_1$", gains_then_loses[as_corrected]) & mixing,
     weight="slip",
     quoted=True,
 )
@@ -322,8 +320,7 @@ book.reproduced(
         (sink.gains[0] == sink.where(r1 > r2 * (a * R - 1))) & sink.loses[1],
     ),
 )
-# With R = 1, r1 - r2 (aR - 1) is a sum of three coefficients of the model.
-margins = [m.growth[0] + m.growth[1] + m.interaction[1, 2] for m in figure_1.values()]
+margins = [p["r"][0] - p["r"][1] * (-p["lam"] * p["R"] - 1) for p in map(read, figure_1.values())]
 sides = "$r_1 > r_2 (aR - 1)$ in (A), and $r_1 < r_2 (aR - 1)$ in (B)"
 book.reproduced(
     "Figure 1",
@@ -373,20 +370,21 @@ book.reproduced(
 
 # %% tags=["hide-input"]
 sink_rate = r2 * (a * R - 1)
-last = r1 * sink_rate / (sink_rate - r1)
+fatal = r1 * sink_rate / (sink_rate - r1)
 rare = equations("competitor")[:2, :].jacobian([x1, x2]).subs({x1: 0, x2: 0, y: R})
-last_1B = float(last.subs({r1: 2, r2: 5, a: 1.5, R: 1}))
-left = totals(figure_1["B"], [0.99 * last_1B, 1.01 * last_1B])[0]
+r_1B, _, lam_1B, _, _, R_1B = read(figure_1["B"]).values()
+fatal_1B = float(fatal.subs({r1: r_1B[0], r2: r_1B[1], a: -lam_1B, R: R_1B}))
+left = totals(figure_1["B"], [0.99 * fatal_1B, 1.01 * fatal_1B])[0]
 book.reproduced(
     "Figure 1B",
     "A sink with $\\rho = r_2 (aR - 1) > r_1$ can drain species 1 to extinction.",
     proves(
-        "its growth when rare is zero at $D = r_1 \\rho / (\\rho - r_1)$", rare.det().subs(D, last)
+        "its growth when rare is zero at $D = r_1 \\rho / (\\rho - r_1)$", rare.det().subs(D, fatal)
     )
     & Check(
         left[0] > 0 == left[1],
         "",
-        f"1% either side of $D = {last_1B:g}$ its total is {left[0]:.2g} and {left[1]:g}",
+        f"1% either side of $D = {fatal_1B:g}$ its total is {left[0]:.2g} and {left[1]:g}",
     ),
     origin="book",
 )
@@ -404,7 +402,7 @@ check_case(
     r"$\left(k_1, \frac{k_2 (1 - aR)}{1 - abRk_2}, \frac{R (1 - bk_2)}{1 - abRk_2}\right)$",
     ("$(0, -1, bR) / (r_2 (1 - aR))$", -1 / (r2 * u), b * R / (r2 * u)),
     (
-        r"$\left(\frac{1}{r_2} - \frac{1 - aR}{r_1}\right) \left(\frac{k_1}{1 - aR} - \frac{k_2}{1 - abRk_2}\right)$",
+        r"$\left(\frac{1}{r_2} - \frac{1 - aR}{r_1}\right)$ $\left(\frac{k_1}{1 - aR} - \frac{k_2}{1 - abRk_2}\right)$",
         (1 / r2 - u / r1) * (k1 / u - k2 / v),
     ),
     (
@@ -415,15 +413,16 @@ check_case(
 
 
 # %% tags=["hide-input"]
-def rule(text: str, case: Case, *conditions: object, on: NDArray | slice = slice(None)) -> Check:
+def rule(text: str, case: Case, *conditions: object, on: NDArray | slice = ALL) -> Check:
     """Each species gains if and only if its condition holds, on the chosen sets."""
-    return always(text, (case.at(*conditions) == case.gains.T)[on], cases=case.named(on))
+    predicted, solved = case.at(*conditions), case.gains.T
+    return always(text, (predicted == solved)[on], cases=case.named(on))
 
 
-alpha, beta = k2 * u - k1 * v, r1 - r2 * u
+alpha, beta = k2 * (1 - a * R) - k1 * (1 - a * b * R * k2), r1 - r2 * (1 - a * R)
 book.reproduced(
     "Section 3.1, case 3",
-    "The sign rules. The text leaves open which sign of $\\alpha\\beta$ helps; it is the negative one.",
+    "The sign rules, with $\\alpha = k_2 (1 - aR)$ ${} - k_1 (1 - abRk_2)$ and $\\beta = r_1 - r_2 (1 - aR)$. The text leaves open which sign of $\\alpha\\beta$ helps; it is the negative one.",
     rule(
         "$\\alpha\\beta$ decides for species 1; species 2 gains if $\\alpha > 0$",
         coexisting,
@@ -473,22 +472,24 @@ def signs(values: ArrayLike) -> str:
     return ", ".join(f"({panel}) {word}" for panel, word in zip("BCD", words, strict=True))
 
 
-alphas, betas = np.transpose([thresholds(*row) for row in table_2.values()])
+alphas, betas = np.transpose([thresholds(**values) for values in sets_2.values()])
 slopes_2 = np.array([slope(lambda rate, m=m: totals(m, rate)) for m in figure_2.values()])
 book.reproduced(
     "Figure 2B-D",
-    "The signs of $\\alpha$, which are those of $TP_2'(0)$.",
+    "The signs of that $\\alpha$, which are those of $TP_2'(0)$.",
     says("(B) positive, (C) positive, (D) negative", signs(alphas))
     & says("(B) positive, (C) positive, (D) negative", signs(slopes_2[:, 1])),
     quoted=True,
 )
 
 # %% tags=["hide-input"]
+# TP2'(0) has the sign of alpha, and TP1'(0) that of -alpha beta.
+solved_betas = -slopes_2[:, 0] * slopes_2[:, 1]
 book.differs(
     "Figure 2B-D",
     "The signs of $\\beta = r_1 - r_2 (1 - aR)$ in the caption, which fit $-\\beta$. The curves do not depend on them.",
     says("(B) positive, (C) negative, (D) positive", signs(betas)),
-    corrected=says("(B) negative, (C) positive, (D) negative", signs(-slopes_2.prod(axis=1))),
+    corrected=says("(B) negative, (C) positive, (D) negative", signs(solved_betas)),
     weight="slip",
     quoted=True,
 )
@@ -500,19 +501,19 @@ book.reproduced(
     "The movement of one competitor can help both, or harm both.",
     says("both gain, both lose", [f"both {word}" for word, found in both.items() if found.any()]),
 )
-alike = " and ".join(np.array(list(table_2))[both["gain"] | both["lose"]])
+same_fate = " and ".join(np.array(list(sets_2))[both["gain"] | both["lose"]])
 book.differs(
     "Section 3.1, case 3",
     "The panels of Figure 2 that show this.",
-    says("A and B", alike),
-    corrected=says("B and D", alike),
+    says("A and B", same_fate),
+    corrected=says("B and D", same_fate),
     weight="slip",
     quoted=True,
 )
 
 # %% tags=["hide-input"]
 _, x2_C, y_C = states_2["C"].T
-bk2_C = table_2["C"][3] * table_2["C"][1][1]
+bk2_C = -sets_2["C"]["mu"] * sets_2["C"]["k"][1]
 book.differs(
     "Figure 2C",
     "The panel belongs to case 3.",
@@ -523,14 +524,11 @@ book.differs(
     weight="slip",
     quoted=True,
 )
+extremes = f"$y$ is at most {y_C.max():.2f}, and $x_2$ at least {x2_C.min():.2f}"
 book.differs(
     "Figure 2C",
     "The caption's rough guide to this response, applied to the panel itself.",
-    Check(
-        np.any(y_C > x2_C),
-        "species 2 outnumbers species 1 in patch 2",
-        f"$y$ is at most {y_C.max():.2f}, and $x_2$ at least {x2_C.min():.2f}",
-    ),
+    Check(np.any(y_C > x2_C), "species 2 outnumbers species 1 in patch 2", extremes),
     corrected=always("species 1 is the more abundant there", x2_C > y_C),
     weight="slip",
 )
@@ -542,12 +540,8 @@ book.differs(
 
 # %% tags=["hide-input"]
 panels = {f"1{p}": m for p, m in figure_1.items()} | {f"2{p}": m for p, m in figure_2.items()}
-away = [
-    (m, rate)
-    for p, m in panels.items()
-    for rate in (0, 0.5, 1)
-    if (p, rate) not in [("2A", 0.5), ("2C", 0)]
-]
+slow = [("2A", 0.5), ("2C", 0)]  # near an extinction threshold
+away = [(m, rate) for p, m in panels.items() for rate in (0, 0.5, 1) if (p, rate) not in slow]
 stopped = [simulate(m, rate, np.ones(3), [100])[0] for m, rate in away]
 final = [equilibrium(m, rate).abundance for m, rate in away]
 book.glue(leftover=f"{simulate(figure_2['C'], 0, np.ones(3), [100])[0, 2]:.3f}")
@@ -631,50 +625,54 @@ def rescued_on_time(case: Case) -> NDArray:
     return (below == 0) & ((above > 0) == np.isfinite(limit))
 
 
+# At the threshold x2 = 1/b: patch 2 exports its whole production, which crowds patch 1,
+# and a rare y neither grows nor declines.
 export = r2 / b * (1 - 1 / (b * k2))
-crowded = k1 / 2 * (1 + sympy.sqrt(1 + 4 * export / (r1 * k1)))
-brink = {x1: crowded, x2: 1 / b, y: 0, D: export / (1 / b - crowded)}
-balances = [[*F[:2], F[2].diff(y)] for F in map(equations, ("competitor", "consumer"))]
+crowded_x1 = k1 / 2 * (1 + sympy.sqrt(1 + 4 * export / (r1 * k1)))
+at_threshold = {x1: crowded_x1, x2: 1 / b, y: 0, D: export / (1 / b - crowded_x1)}
+roles = "competitor", "consumer"
+balances = [[dx1, dx2, dy.diff(y)] for dx1, dx2, dy in map(equations, roles)]
 rescue = proves(
-    "it can. Species 2 invades once $D > F / (1/b - x_1) > 0$, where $F = (r_2/b)(1 - 1/(bk_2))$ "
+    "it can. Species 2 invades once $D > F / (1/b - x_1) > 0$, where patch 2 exports $F = (r_2/b)(1 - 1/(bk_2))$ "
     "and $x_1 = (k_1 + \\sqrt{k_1^2 + 4Fk_1/r_1})/2$",
-    sympy.Matrix(balances).subs(brink),
+    sympy.Matrix(balances).subs(at_threshold),
 ) & always(
     "the threshold is proved, and the invasion beyond it is sampled",
     np.concatenate([rescued_on_time(case) for case in excluded.values()]),
 )
 
 # %% tags=["hide-input"]
-alone = equilibrium(Logistic([1, 1], [1, 4]), 0.5).abundance
+alone = equilibrium(Logistic(r=[1, 1], K=[1, 4]), dispersal=0.5).abundance
 case_2 = "$bk_2 > 1$, and $aR < 1$ for the competitor"
-ousted = {r1: 1, r2: 1, k1: 1, k2: 4, a: 0.5, b: 0.3, R: 1}
-saved = np.array([totals(built(case.role, ousted), 0.5)[1] for case in excluded.values()])
+rescue_example = {r1: 1, r2: 1, k1: 1, k2: 4, a: 0.5, b: 0.3, R: 1}
+as_rival, as_prey = (totals(built(role, rescue_example), 0.5)[1] for role in roles)
+settles = f"in the example a competitor settles at {as_rival:.3f} and a prey at {as_prey:.3f}"
 book.differs(
     "Remark 5.1; Sections 3.1, 3.2.1 and 4",
     "The paper concludes that dispersal cannot rescue an excluded competitor or prey while both patches are sources.",
     Check(
-        np.all(saved == 0),
+        as_rival == as_prey == 0,
         "$TP_2$ stays 0; for the competitor, at every $D$ up to 1",
-        f"in the example a competitor settles at {saved[0]:.3f} and a prey at {saved[1]:.3f}",
+        settles,
     ),
     corrected=rescue,
     weight="error",
-    example=f"""Take {spelled(ousted)}. At $D = 0.5$ species 1 alone
+    example=f"""Take {spelled(rescue_example)}. At $D = 0.5$ species 1 alone
     settles at $x = ({alone[0]:g}, {alone[1]:g})$. A rare species 2 then grows at the rate
-    $s (1 - bx_2) = {1 - 0.3 * alone[1]:.1f} s$.""",
-    hypotheses=within(case_2, ousted, excluded["prey"], slice(None), b * k2 > 1)
-    & within(case_2, ousted, excluded["competitor"], slice(None), b * k2 > 1, a * R < 1),
+    $s (1 - bx_2) = {1 - rescue_example[b] * alone[1]:.1f} s$.""",
+    hypotheses=within(case_2, rescue_example, excluded["prey"], b * k2 > 1)
+    & within(case_2, rescue_example, excluded["competitor"], b * k2 > 1, a * R < 1),
 )
 
 # %% tags=["hide-input"]
-nudged = community(*table_2["C"][:2], lam=-0.5, mu=-0.251)
-before, after = totals(nudged, [0.018, 0.02])[1]
+before, after = totals(community(**sets_2["C"] | {"mu": -0.251}), [0.018, 0.02])[1]
+returns_at = rescue_threshold(sets_2["C"]["r"], sets_2["C"]["k"], b=0.251)
 book.reproduced(
     "Figure 2C",
     "Weak dispersal is enough for a rescue, if the exclusion is narrow.",
     Check(
         before == 0 < after,
-        f"with $b = 0.251$ in this panel, species 2 returns at $D = {rescue_threshold(*table_2['C'][:2], 0.251):.3f}$",
+        f"with $b = 0.251$ in this panel, species 2 returns at $D = {returns_at:.3f}$",
         f"$y = {before:g}$ at $D = 0.018$, and {after:.5f} at $D = 0.02$",
     ),
     origin="book",
@@ -693,7 +691,7 @@ check_case(
     r"$\left(k_1, \frac{k_2 (1 + aR)}{1 + abRk_2}, \frac{R (1 - bk_2)}{1 + abRk_2}\right)$",
     ("$(0, -1, bR) / (r_2 (1 + aR))$", -1 / (r2 * u_c), b * R / (r2 * u_c)),
     (
-        r"$\left(\frac{1}{r_2} - \frac{1 + aR}{r_1}\right) \left(\frac{k_1}{1 + aR} - \frac{k_2}{1 + abRk_2}\right)$",
+        r"$\left(\frac{1}{r_2} - \frac{1 + aR}{r_1}\right)$ $\left(\frac{k_1}{1 + aR} - \frac{k_2}{1 + abRk_2}\right)$",
         (1 / r2 - u_c / r1) * (k1 / u_c - k2 / v_c),
     ),
     (
@@ -703,10 +701,10 @@ check_case(
 )
 
 # %% tags=["hide-input"]
-alpha_c, beta_c = k2 * u_c - k1 * v_c, r1 - r2 * u_c
+alpha_c, beta_c = k2 * (1 + a * R) - k1 * (1 + a * b * R * k2), r1 - r2 * (1 + a * R)
 book.reproduced(
     "Section 3.2.1, case 1",
-    "The sign rules, with $\\alpha = k_2 (1 + aR) - k_1 (1 + abRk_2)$ and $\\beta = r_1 - r_2 (1 + aR)$.",
+    "The sign rules, with $\\alpha = k_2 (1 + aR)$ ${} - k_1 (1 + abRk_2)$ and $\\beta = r_1 - r_2 (1 + aR)$.",
     rule(
         "the consumer gains if $\\alpha\\beta < 0$, the resource if $\\alpha > 0$",
         consumer,
@@ -726,52 +724,52 @@ book.reproduced(
 )
 
 # %% tags=["hide-input"]
-aligned = consumer.where(r1 < r2, k1 < k2)
+food_in_best = consumer.where(r1 < r2, k1 < k2)
 magnified = consumer.slopes[0] > consumer.at((k2 - k1) * (1 / r1 - 1 / r2))[:, 0]
 book.reproduced(
     "Proposition 5.3",
     "A mobile consumer gains if its food is in the larger, faster patch.",
-    always("$TP_1'(0) > 0$ if $r_1 < r_2$ and $k_1 < k_2$", consumer.gains[0, aligned]),
+    always("$TP_1'(0) > 0$ if $r_1 < r_2$ and $k_1 < k_2$", consumer.gains[0, food_in_best]),
     quoted=True,
 )
 book.reproduced(
     "Section 3.2.1, case 1",
     "Under the conditions of Proposition 5.3, the food magnifies the consumer's gain.",
-    always("$TP_1'(0)$ exceeds the slope of a lone species", magnified[aligned]),
+    always("$TP_1'(0)$ exceeds the slope of a lone species", magnified[food_in_best]),
 )
 
 # %% tags=["hide-input"]
-gap, room = sympy.symbols("gap room", positive=True)  # by how much an inequality holds
-spared = consumer.exact[1].subs(b, 1 / (k2 + room)).subs(k2, k1 + gap)
-food_A = {r1: 1, r2: 2, k1: 1, k2: 2, a: 0.5, b: 0.25, R: 1}
-given_A = "$bk_2 < 1$, $r_1 < r_2$ and $k_1 < k_2$"
+# With these positive, b = 1 / (k2 + room) says that b k2 < 1, and k2 = k1 + gap that k1 < k2.
+gap, room = sympy.symbols("gap room", positive=True)
+food_slope = consumer.exact[1].subs(b, 1 / (k2 + room)).subs(k2, k1 + gap)
+food_example = {r1: 1, r2: 2, k1: 1, k2: 2, a: 0.5, b: 0.25, R: 1}
+given_c, premises_c = "$bk_2 < 1$, $r_1 < r_2$ and $k_1 < k_2$", [b * k2 < 1, r1 < r2, k1 < k2]
 book.differs(
     "Proposition 5.3; Section 3.2.1",
     "The food of a mobile consumer is said to lose from weak dispersal if it is in the larger, faster patch.",
-    always("$TP_2'(0) < 0$", consumer.loses[1, aligned], cases=consumer.named(aligned)),
+    always("$TP_2'(0) < 0$", consumer.loses[1, food_in_best], cases=consumer.named(food_in_best)),
     corrected=proves(
         "it gains, as inequality 5.12 of the proof implies",
-        positive=[spared],
-        confirmed=always("", consumer.gains[1, aligned]),
+        positive=[food_slope],
+        confirmed=always("", consumer.gains[1, food_in_best]),
     ),
     weight="error",
     quoted=True,
-    example=f"""For {spelled(food_A)}, the paper's own formula gives
-    $TP_2'(0) = {consumer.exact[1].subs(food_A):+.3f}$.""",
-    hypotheses=within(given_A, food_A, consumer, aligned, b * k2 < 1, r1 < r2, k1 < k2),
+    example=f"""For {spelled(food_example)}, the paper's own formula gives
+    $TP_2'(0) = {consumer.exact[1].subs(food_example):+.3f}$.""",
+    hypotheses=within(given_c, food_example, consumer, *premises_c, on=food_in_best),
 )
 
 # %% tags=["hide-input"]
-crossed = slope(lambda rate: totals(community([1, 2], [3, 1], lam=0.5, mu=-0.25), rate))[0]
+consumer_slope = slope(partial(totals, community(r=[1, 2], k=[3, 1], lam=0.5, mu=-0.25)))[0]
+counter_example = (
+    f"for $r = (1, 2)$, $k = (3, 1)$, $a = 0.5$ and $b = 0.25$ the slope is {consumer_slope:.2f}"
+)
 book.differs(
     "Section 3.2.1, case 1",
     "When a mobile consumer is sure to gain. Proposition 5.3 has the condition right.",
-    Check(
-        crossed > 0,
-        "if $r_1 < r_2$ and $k_2 < k_1$",
-        f"for $r = (1, 2)$, $k = (3, 1)$, $a = 0.5$ and $b = 0.25$ the slope is {crossed:.2f}",
-    ),
-    corrected=always("if $r_1 < r_2$ and $k_1 < k_2$", consumer.gains[0, aligned]),
+    Check(consumer_slope > 0, "if $r_1 < r_2$ and $k_2 < k_1$", counter_example),
+    corrected=always("if $r_1 < r_2$ and $k_1 < k_2$", consumer.gains[0, food_in_best]),
     weight="slip",
     quoted=True,
 )
@@ -789,7 +787,7 @@ check_case(
     r"$\left(k_1, \frac{k_2 (1 - aR)}{1 + abRk_2}, \frac{R (1 + bk_2)}{1 + abRk_2}\right)$",
     ("$(0, -1, -bR) / (r_2 (1 - aR))$", -1 / (r2 * u_r), -b * R / (r2 * u_r)),
     (
-        r"$\left(\frac{1}{r_2} - \frac{1 - aR}{r_1}\right) \left(\frac{k_1}{1 - aR} - \frac{k_2}{1 + abRk_2}\right)$",
+        r"$\left(\frac{1}{r_2} - \frac{1 - aR}{r_1}\right)$ $\left(\frac{k_1}{1 - aR} - \frac{k_2}{1 + abRk_2}\right)$",
         (1 / r2 - u_r / r1) * (k1 / u_r - k2 / v_r),
     ),
     (
@@ -810,25 +808,26 @@ book.reproduced(
 )
 
 # %%
-alpha_r, beta_r = k2 * u_r - k1 * v_r, r1 - r2 * u_r
+alpha_r, beta_r = k2 * (1 - a * R) - k1 * (1 + a * b * R * k2), r1 - r2 * (1 - a * R)
 meant = resource.where(r1 < r2, k1 < k2)  # the paper gives its rules for this ordering only
+reversed_alpha, denominator = -alpha_r, (1 - a * R) * (1 + a * b * R * k2)
 mended = proves(
-    "both rules hold once $\\alpha$ is reversed, to $k_1 (1 + abRk_2) - k_2 (1 - aR)$",
-    resource.exact[0] - (-alpha_r) * beta_r / (r1 * r2 * u_r * v_r),
-    resource.exact[1] - (-alpha_r) * b * R / (r2 * u_r * v_r),
-    positive=[(u_r * v_r).subs(a, 1 / (R + room))],
-    confirmed=rule("", resource, -alpha_r * beta_r > 0, -alpha_r > 0, on=meant),
+    "both rules hold once $\\alpha$ is reversed, to $k_1 (1 + abRk_2)$ ${} - k_2 (1 - aR)$",
+    resource.exact[0] - reversed_alpha * beta_r / (r1 * r2 * denominator),
+    resource.exact[1] - reversed_alpha * b * R / (r2 * denominator),
+    positive=[denominator.subs(a, 1 / (R + room))],  # that is, for aR < 1
+    confirmed=rule("", resource, reversed_alpha * beta_r > 0, reversed_alpha > 0, on=meant),
 )
-hunted = {r1: 1, r2: 1.5, k1: 1, k2: 1.5, a: 0.5, b: 0.4, R: 1}
-gains = slope(lambda rate: totals(built("resource", hunted), rate))
-given_r = "$aR < 1$, $r_1 < r_2$ and $k_1 < k_2$"
+prey_example = {r1: 1, r2: 1.5, k1: 1, k2: 1.5, a: 0.5, b: 0.4, R: 1}
+gains = slope(partial(totals, built("resource", prey_example)))
+given_r, premises_r = "$aR < 1$, $r_1 < r_2$ and $k_1 < k_2$", [a * R < 1, r1 < r2, k1 < k2]
 
 # %% tags=["hide-input"]
 book.differs(
     "Section 3.2.2, case 1",
     "With its consumer in the larger, faster patch, a mobile resource is said to gain if $\\alpha\\beta > 0$, and the consumer if $\\alpha > 0$. The slopes printed beside these rules are right.",
     rule(
-        "with $\\alpha = k_2 (1 - aR) - k_1 (1 + abRk_2)$ and $\\beta = r_1 - r_2 (1 - aR)$",
+        "with $\\alpha = k_2 (1 - aR)$ ${} - k_1 (1 + abRk_2)$ and $\\beta = r_1 - r_2 (1 - aR)$",
         resource,
         alpha_r * beta_r > 0,
         alpha_r > 0,
@@ -837,10 +836,10 @@ book.differs(
     corrected=mended,
     weight="error",
     quoted=True,
-    example=f"""Take {spelled(hunted)}. Then $\\alpha = {float(alpha_r.subs(hunted)):g}$
-    and $\\beta = {float(beta_r.subs(hunted)):g}$, so both should lose. Both gain:
+    example=f"""Take {spelled(prey_example)}. Then $\\alpha = {float(alpha_r.subs(prey_example)):g}$
+    and $\\beta = {float(beta_r.subs(prey_example)):g}$, so both should lose. Both gain:
     the slopes are {gains[0]:.3f} and {gains[1]:.3f}.""",
-    hypotheses=within(given_r, hunted, resource, meant, a * R < 1, r1 < r2, k1 < k2),
+    hypotheses=within(given_r, prey_example, resource, *premises_r, on=meant),
 )
 
 # %% tags=["hide-input"]
@@ -873,7 +872,7 @@ book.reproduced(
 cases = [sink, coexisting, *excluded.values(), consumer, resource, refuge]
 book.reproduced(
     "Theorem 5.2",
-    "How the equilibrium starts to move, in all seven cases.",
+    "How the equilibrium $g(D)$ starts to move, in all seven cases. $F$ is the right-hand side of the model, and $A$ its Jacobian.",
     matches(
         "$g'(0) = -A^{-1} \\, \\partial F / \\partial D$",
         np.vstack([case.at(*case.shift) for case in cases]),
@@ -884,7 +883,7 @@ book.reproduced(
 
 
 # %% tags=["hide-input"]
-def recovery(case: Case) -> sympy.Expr:
+def pushback(case: Case) -> sympy.Expr:
     """The lesson's rho. The growth rate in its absolute value is negative only in a sink."""
     rate = r2 if case.state[2] == 0 else r2 * (1 + ROLES[case.role][0] * a * R)
     return -rate if case.state[1] == 0 else rate
@@ -892,7 +891,7 @@ def recovery(case: Case) -> sympy.Expr:
 
 def unified(case: Case) -> list[sympy.Expr]:
     """What is left of the two exact slopes after taking away the lesson's."""
-    flow, rho = k1 - case.state[1], recovery(case)
+    flow, rho = k1 - case.state[1], pushback(case)
     effect = 0 if case.state[2] == 0 else ROLES[case.role][1] * b * R
     return [case.exact[0] - flow * (1 / rho - 1 / r1), case.exact[1] - effect * flow / rho]
 
@@ -900,7 +899,7 @@ def unified(case: Case) -> list[sympy.Expr]:
 pair = "$(k_1 - x_2^*)(1/\\rho - 1/r_1)$ and, if species 2 is present, $\\mu R (k_1 - x_2^*)/\\rho$"
 book.reproduced(
     "Section 5.2",
-    "One pair of formulas gives all the slopes.",
+    "One pair of formulas gives all the slopes. Here $x_2^*$ is $x_2$ in isolation, $\\lambda = \\pm a$ and $\\mu = \\pm b$ are the signed effects, and $\\rho = r_2 |1 + \\lambda R|$, or $r_2$ without species 2.",
     proves(pair, *map(unified, cases)),
     origin="book",
 )
@@ -917,7 +916,7 @@ two_r, two_k, two_state, *others = (
     for name in ("r", "k", "isolated", "lam", "mu", "s", "R")
 )
 two_slope = np.concatenate([case.slopes[0, ::7] for case in cases])
-two_rho = np.concatenate([case.at(recovery(case))[::7, 0] for case in cases])
+two_rho = np.concatenate([case.at(pushback(case))[::7, 0] for case in cases])
 r_1, k_1, (r_3, k_3) = two_r[:, 0], two_k[:, 0], draw(5, 0.3, 4, 2, len(two_r))
 r_3[::2] = (r_1 * np.sqrt(k_3 / k_1))[::2]
 
@@ -928,15 +927,11 @@ def slope_with(routes: list) -> NDArray:
 
 
 # %% tags=["hide-input"]
-with_added = slope_with(ADDED)
+with_added, new_term = slope_with(ADDED), (k_3 - k_1) * (1 / r_1 - 1 / r_3)
 book.reproduced(
     "Eqs 3.10 and 5.21; Theorem 5.3",
-    "The slope in system 3.8.",
-    matches(
-        "$TP_1'(0) + (k_3 - k_1)(1/r_1 - 1/r_3)$",
-        two_slope + (k_3 - k_1) * (1 / r_1 - 1 / r_3),
-        with_added,
-    ),
+    "The slope in system 3.8, where $TP_1$ is the total without patch 3.",
+    matches("$TP_1'(0)$ ${} + (k_3 - k_1)(1/r_1 - 1/r_3)$", two_slope + new_term, with_added),
     quoted=True,
 )
 book.reproduced(
@@ -972,7 +967,7 @@ book.reproduced(
 # %% tags=["hide-input"]
 book.reproduced(
     "Section 3.3",
-    "The slope in system 3.9.",
+    "The slope in system 3.9, with $x_2^*$ and $\\rho$ as for Section 5.2.",
     matches(
         r"$(\frac{k_1}{2} - x_2^*)(\frac{1}{\rho} - \frac{1}{r_1})$ plus $(\frac{k_1}{2} - k_3)(\frac{1}{r_3} - \frac{1}{r_1})$",
         (k_1 / 2 - two_state[:, 1]) * (1 / two_rho - 1 / r_1)
@@ -993,16 +988,13 @@ book.assumed(
     value="it does",
     why="Both curves then count the same habitat. Leaving it out lowers that curve by $k_3$.",
 )
-added, split, unlinked = (
-    totals(three_patches(routes), weak)[0] for routes in (ADDED, SPLIT, UNLINKED)
-)
+networks = [three_patches(routes, **set_4) for routes in (ADDED, SPLIT, UNLINKED)]
+added, split, unlinked = (totals(model, weak)[0] for model in networks)
+both_higher = (added > unlinked) & (split > unlinked)
 book.reproduced(
     "Figure 4",
     "How far the new link makes up for the loss.",
-    always(
-        "up to $D = 1$ it raises the total in both systems",
-        ((added > unlinked) & (split > unlinked))[1:],
-    )
+    always("up to $D = 1$ it raises the total in both systems", both_higher[1:])
     & always("in system 3.8 the total stays below that of isolation", added[1:] < added[0])
     & Check(
         split[1] > split[0],
