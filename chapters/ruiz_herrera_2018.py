@@ -456,7 +456,8 @@ threshold = float(rescue_threshold(given["r"], given["k"], b=-given["mu"]))
 is_rescued = 1e-9 < threshold < np.inf
 # Round rates on either side of the threshold.
 releases = [float(f"{times * threshold:.1g}") for times in (0.5, 2.5)] if is_rescued else [0.1, 0.5]
-span = np.sort(np.r_[np.linspace(0, 2 * releases[1], 26), [1.001 * threshold] * is_rescued])
+beside = [0.999 * threshold, 1.001 * threshold] if is_rescued else []
+span = np.union1d(np.linspace(0, 2 * releases[1], 26), beside)
 x2_alone = equilibrium(Logistic(given["r"], given["k"]), span).abundance[:, 1]
 times = np.linspace(0, 120, 61)
 
@@ -486,8 +487,8 @@ fig_rescue.legend(loc="outside upper center", ncols=7, columnspacing=1.2)
 book.figure(
     "rescue",
     fig_rescue,
-    caption=rf"""Species 2 starts at $y = {rare[2]:g}$, for {described(contested)}. Panel (B) tries both
-    signs of $\lambda$."""
+    caption=rf"""The community has {described(contested)}. Species 2 starts at $y = {rare[2]:g}$, and
+    panel (B) tries both signs of $\lambda$."""
     + r" The dotted line is $D_\text{rescue}$." * is_rescued,
     alt="""Dispersal lowers the mobile species in patch 2 until it crosses a threshold. From there the
     sedentary species rises from zero. A small release dies out below the threshold and takes hold above it.""",
@@ -549,7 +550,7 @@ for column, (panel, model) in zip(axes.T, standoffs.items(), strict=True):
     ends, begins = (onsets(partial(has_outcomes, model, number), D) for number in (1, 2))
     book.glue(**{f"turn_{panel}": first(begins if panel == "C" else ends, 2)})
     D = np.union1d(D, np.outer(ends + begins, [0.999, 1.001]))  # these keep a jump upright
-    pair = both_starts(model, D)
+    pair = both_starts(model, D).round(9)
     has_two = np.ptp(pair[1], axis=-1) > 1e-6
     for ax, total, color in zip(column, pair, (MOBILE, SEDENTARY), strict=True):
         shade = {"color": style.GREY, "alpha": 0.12, "lw": 0}
@@ -792,7 +793,8 @@ book.figure(
 
 # %% tags=["remove-cell"]
 def first_slope(model: LotkaVolterra) -> float:
-    return slope(partial(totals, model))[0]
+    coarse, fine = (slope(partial(totals, model), h=h)[0] for h in (1e-6, 1e-7))
+    return np.inf if fine > 2 * abs(coarse) + 1 else coarse  # it has no bound where rho = 0
 
 
 def link_harms(model: LotkaVolterra, D: ArrayLike) -> NDArray:
