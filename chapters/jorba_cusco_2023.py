@@ -12,8 +12,8 @@
 # Does a corridor help a small population to survive? And how much {term}`dispersal` makes it largest?
 #
 # {cite:t}`jorba_cusco_2023` take up both questions. **Between twin {term}`patches <patch>` with small random losses,
-# enough dispersal refills an empty patch, provided that the population survives.** On average it does much less for that
-# survival. And if migrants go both ways alike and none dies, all the {term}`equilibria <equilibrium>` of two logistic patches lie on one ellipse, which
+# enough dispersal refills an empty patch, provided that the population survives.** On average, dispersal does much less to keep the whole
+# population alive. And if migrants go both ways alike and none dies, all the {term}`equilibria <equilibrium>` of two logistic patches lie on one ellipse, which
 # gives, in closed form, **a ceiling on the total, and the dispersal that reaches it, if any does**.
 #
 # :::{div} pd-goals

@@ -70,9 +70,9 @@ book = Chapter("ruiz_herrera_2018")
 #
 # $$
 # \begin{aligned}
-# x_1' &= r_1 x_1 (1 - x_1/k_1) + D (x_2 - x_1), \\
-# x_2' &= r_2 x_2 (1 - x_2/k_2 + \lambda y) + D (x_1 - x_2), \\
-# y' &= s y (1 - y/R + \mu x_2).
+# \dot x_1 &= r_1 x_1 (1 - x_1/k_1) + D (x_2 - x_1), \\
+# \dot x_2 &= r_2 x_2 (1 - x_2/k_2 + \lambda y) + D (x_1 - x_2), \\
+# \dot y &= s y (1 - y/R + \mu x_2).
 # \end{aligned}
 # $$
 #

@@ -56,9 +56,6 @@ from patchdyn.plots import response_curve, style
 
 # %% tags=["hide-input"]
 # isort: split
-import re
-from ast import literal_eval
-
 from patchdyn import link_sensitivity
 from patchdyn.book import Chapter, Check, GridExplorer, Panel, agree
 
@@ -73,9 +70,6 @@ if not my_patches and (my_links or my_options):
     raise ValueError("my_patches must name your patch file if my_links or my_options is given")
 if not isinstance(my_options, dict):
     raise ValueError(f"my_options must be a dict, for papermill given with -y; got {my_options!r}")
-for option, value in my_options.items():
-    if isinstance(value, str) and re.fullmatch(r"\([-\d., ]+\)", value):
-        my_options[option] = literal_eval(value)  # Papermill passes a tuple as its text.
 book = Chapter("your_landscape")
 
 # %% [markdown]

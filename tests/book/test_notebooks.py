@@ -10,6 +10,7 @@ import pytest
 
 from book.rerunning import notices, run
 from patchdyn.book import Chapter, chapter, source
+from patchdyn.book.build import prose
 from places import ROOT
 
 BUILT = ROOT / "_build" / "notebooks"
@@ -28,14 +29,14 @@ def test_a_source_runs_through_jupytext_and_finds_nothing_changed(name, tmp_path
 
 
 @pytest.mark.site
-@pytest.mark.parametrize("name", [*NOTEBOOKS, "report", "contest", "running", "glossary"])
+@pytest.mark.parametrize("name", [*NOTEBOOKS, *prose.AS_NOTEBOOKS])
 def test_every_reference_is_a_link_to_a_notebook_or_one_of_its_cells(name):
     path = BUILT / f"{name}.ipynb"
-    prose = "\n".join(c.source for c in nbformat.read(path, 4).cells if c.cell_type == "markdown")
-    assert re.findall(r"\{[\w:-]+\}`.*|\{\{ \w+ \}\}|^:::.*|^```\{.*|<a .*", prose, re.M) == []
-    links = re.findall(r"\]\(([\w./]+\.ipynb)(?:#cell-id=([\w-]+))?\)", prose)
+    text = "\n".join(c.source for c in nbformat.read(path, 4).cells if c.cell_type == "markdown")
+    assert re.findall(r"\{[\w:-]+\}`.*|\{\{ \w+ \}\}|^:::.*|^```\{.*|<a .*", text, re.M) == []
+    links = re.findall(r"\]\(([\w./]+\.ipynb)(?:#cell-id=([\w-]+))?\)", text)
     written = next((ROOT / "chapters").glob(f"{name}.*")).read_text(encoding="utf-8")
-    assert len(links) >= len(re.findall(r"\{(?:doc|term)\}`(?![^`]*<api>)", written))
+    assert len(links) >= len(re.findall(r"\{(?:doc|term)\}`(?![^`]*api>)", written))
     assert sum("glossary" in file and bool(cell) for file, cell in links) == written.count("{term}")
     for file in {file for file, _ in links}:
         cells = {"", *(cell.id for cell in nbformat.read(path.parent / file, 4).cells)}

@@ -78,11 +78,7 @@ def test_your_landscape_follows_other_lakes_and_keeps_its_solutions():
         "dispersal / 10, dispersal, 10 * dispersal": "0.1, 1, 3, 9",
         "[20, 30, 25, 40, 60]": "[90, 90, 90, 90, 90]",
     }
-    options = {"habitat": "(3, 4)"}  # What papermill makes of a tuple.
-    skipped = {"if my_patches:": "if False:"}
-    given = {"dispersal": 30, "draws": 2, "my_patches": "map.tif", "my_options": options}
-    names = run("your_landscape", edits | skipped, **given)
-    assert options == {"habitat": (3, 4)}
+    names = run("your_landscape", edits, dispersal=30, draws=2)
     isolation, _, *_, dashed = names["fig_response"].axes[0].lines
     assert isolation.get_ydata()[0] == pytest.approx(names["lake_table"].K.sum())
     assert dashed.get_xdata()[0] == 30 < names["fig_uncertainty"].axes[0].get_xlim()[1]

@@ -57,18 +57,20 @@ def response_curve(
         ax.fill_between(
             x, y, isolated, where=side.tolist(), interpolate=True, color=shade, alpha=0.16, lw=0
         )
-    ax.axhline(isolated, color=style.GREY, linestyle=":", linewidth=1.2)
+    # A label that starts with an underscore stays out of legends.
+    ax.axhline(isolated, color=style.GREY, linestyle=":", linewidth=1.2, label="_isolated")
     ax.plot(x, y, color=color, label=label)
 
-    def mark(at: ArrayLike, height: ArrayLike, fill: str) -> None:
+    def mark(at: ArrayLike, height: ArrayLike, fill: str, name: str) -> None:
         at, height = np.broadcast_arrays(at, height)
         shown = (at > 0) & (at >= x.min()) & (at <= x.max())
         if shown.any():
-            ax.plot(at[shown], height[shown], "o", ms=5.5, mec=color, mfc=fill, clip_on=False)
+            point = at[shown], height[shown]
+            ax.plot(*point, "o", ms=5.5, mec=color, mfc=fill, clip_on=False, label=name)
 
     if best is not None:
-        mark(*best, fill=color)
-    mark(break_even, isolated, fill="white")
+        mark(*best, fill=color, name="_best")
+    mark(break_even, isolated, fill="white", name="_break-even")
     ax.margins(x=0)
     if isolated == 0 and not y.any():
         ax.set_ylim(-0.05, 1)

@@ -22,6 +22,7 @@ from landscape.cases import (
 from patchdyn.book import data_file
 from patchdyn.landscape import assess, ensemble, read_landscape, write_report
 from patchdyn.landscape.report.patch_map import draw_map
+from patchdyn.landscape.report.words import survival
 
 K = np.array([30.0, 6, 12])
 
@@ -188,3 +189,8 @@ def test_each_wood_is_the_nearest_to_its_own_name():
     places = ax.transData.transform([text.xy for text in ax.texts[:18]])
     gaps = [np.hypot(*(places - places.clip(box.min, box.max)).T) for box in boxes[:18]]
     assert np.argmin(gaps, axis=1).tolist() == list(range(18))
+
+
+def test_a_survival_short_of_all_is_not_written_as_all():
+    written = [survival(share) for share in (0.004, 0.5, 0.995, 0.99972, 1)]
+    assert written == ["0.4%", "50%", "99.5%", "99.97%", "100%"]

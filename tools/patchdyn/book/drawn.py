@@ -1,5 +1,6 @@
 """Reads what a figure draws from its artists, leaving out what hangs on layout or fonts."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -26,6 +27,7 @@ from patchdyn.book.record import Entries
 UNSTEADY = "unsteady"
 EMPTY = "draws nothing"
 _MOST_ROWS = 10_000
+_FIRST = ("panel", "mark", "label", "x", "y")
 # What the baseline holds of how an artist looks, where the artist has it.
 _LOOKS = ("color", "facecolor", "edgecolor", "markerfacecolor", "hatch", "linestyle", "marker")
 
@@ -69,11 +71,14 @@ def table(figure: Figure) -> pd.DataFrame | None:
             # A line across the axes has one coordinate, and shading is bounded by lines.
             data = {key: np.ravel(_floats(values)) for key, values in mark.data.items()}
             if data and mark.kind != "text" and len({len(each) for each in data.values()}) == 1:
-                label = "" if (label := str(mark.artist.get_label())).startswith("_") else label
+                label = re.sub(r"^_(child\d+|line\d+|nolegend_)?", "", str(mark.artist.get_label()))
                 rows = pd.DataFrame({"panel": place, "mark": name, "label": label} | data)
                 every = -(-len(rows) // _MOST_ROWS) or 1
                 parts.append(rows[::every].assign(every=every) if every > 1 else rows)
-    return pd.concat(parts, ignore_index=True) if parts else None
+    if not parts:
+        return None
+    frame = pd.concat(parts, ignore_index=True)
+    return frame[sorted(frame, key=lambda name: [*_FIRST, name].index(name))]
 
 
 def thinned(values: Floats, span: float, blocks: int) -> str:

@@ -3,7 +3,7 @@
 import copy
 import posixpath
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from importlib.metadata import requires
 from pathlib import Path
@@ -12,7 +12,7 @@ from textwrap import dedent
 import jupytext
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-from pybtex.database import parse_file
+from pybtex.database import Entry, parse_file
 
 from patchdyn.book.build.notebooks import KERNEL, code, needs_gis
 
@@ -28,6 +28,7 @@ _DIRECTIVES = (
     (r"^:::\{grid-item-card\} (.*)", r"**\1.**"),
     (r"^(:{3,}|:gutter:).*", ""),
 )
+_BIBLIOGRAPHY = "```{bibliography}\n:all:\n```"
 _INSTALL = """\
 # Installs what this notebook imports, if it is missing, as on a hosted service.
 import importlib.util
@@ -114,10 +115,7 @@ def _plain(readable: NotebookNode, book: Path, address: Address) -> NotebookNode
     def cite(match: re.Match[str]) -> str:
         if match[2] not in entries:
             return match[0]  # Building the site reports it.
-        entry = entries[match[2]]
-        names = [" ".join(person.last_names).strip("{}") for person in entry.persons["author"]]
-        authors = f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
-        year = entry.fields["year"]
+        authors, year = _authors(entries[match[2]]), entries[match[2]].fields["year"]
         return f"{authors} ({year})" if match[1] == "t" else f"({authors} {year})"
 
     def link(words: str, page: str, anchor: str = "") -> str:
@@ -136,5 +134,20 @@ def _plain(readable: NotebookNode, book: Path, address: Address) -> NotebookNode
             text = _LINK.sub(lambda match: link(match[3], match[1] or "", match[2]), text)
             for pattern, plain in _DIRECTIVES:
                 text = re.sub(pattern, plain, text, flags=re.MULTILINE)
-            cell.source = text
+            cell.source = text.replace(_BIBLIOGRAPHY, _listed(entries.values()))
     return notebook
+
+
+def _authors(entry: Entry) -> str:
+    names = [" ".join(person.last_names).strip("{}") for person in entry.persons["author"]]
+    return f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
+
+
+def _listed(entries: Iterable[Entry]) -> str:
+    items = []
+    for entry in entries:
+        fields = entry.fields
+        doi = [f"<https://doi.org/{fields['doi']}>"] if "doi" in fields else []
+        parts = [fields[name] for name in ("title", "journal", "note") if name in fields]
+        items.append(". ".join([f"- {_authors(entry)} ({fields['year']})", *parts, *doi]))
+    return re.sub("[{}]", "", "\n".join(sorted(items)))

@@ -11,7 +11,7 @@ from patchdyn.book.build import report
 from patchdyn.book.build.execute import Run
 
 # The pages without code that also become notebooks, so that links to them work in Jupyter.
-AS_NOTEBOOKS = ("report", "contest", "running", "glossary")
+AS_NOTEBOOKS = ("report", "contest", "running", "glossary", "references")
 
 
 def filled(book: Path, name: str, runs: Sequence[Run]) -> str:

@@ -56,8 +56,9 @@ def percent(share: float) -> str:
 
 
 def survival(share: float) -> str:
-    """Write a break-even survival."""
-    return f"{share:.0%}" if 0.01 < share < 0.99 else f"{share:.1%}"
+    """Write a break-even survival, with the digits that tell it from 100%."""
+    places = next((n for n in range(1, 7) if round(100 * share, n) < 100), 0)
+    return f"{share:.{0 if 0.01 < share < 0.99 else places}%}"
 
 
 def step(landscape: Landscape) -> str:
