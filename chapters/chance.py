@@ -9,13 +9,13 @@
 # %% [markdown]
 # # When chance matters
 #
-# If all patches grow equally fast, the {doc}`synthesis <synthesis>` says that an even exchange cannot raise the
+# If logistic or Beverton–Holt patches all grow equally fast, the {doc}`synthesis <synthesis>` says that an even exchange cannot raise the
 # equilibrium. Why, then, does anyone build corridors?
 #
 # Because an equilibrium has no bad luck. A patch of a few animals dies out sooner or later, and
 # without links it stays empty. **Links raise the expected total when the patches that they refill
-# are worth more than the animals that they cost.** On the invented ring below, patches of 4, 8 and 12
-# animals gain over 50 years if more than {{ turn_8 }} of the emigrants arrive. Patches twice as large
+# are worth more than the animals that they cost.** On the invented ring below, patches of {{ mean_8 }}
+# animals on average gain over {{ horizon }} years if more than {{ turn_8 }} of the emigrants arrive. Patches of {{ mean_16 }}
 # need {{ turn_16 }}, and from a mean of about 30 there is next to nothing to gain, unless catastrophes
 # or bad years strike. Those numbers belong to one landscape and one horizon, and we shall see how far they move.
 #
@@ -29,6 +29,9 @@
 # :::
 
 # %% tags=["parameters"]
+size = 8  # the mean of the patches' capacities
+leave = 0.1  # the share that leaves each year
+horizon = 50  # years
 seed = 1969
 runs = 400  # for each point of each figure
 
@@ -37,7 +40,6 @@ from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import gammaln, xlogy
 
@@ -50,14 +52,16 @@ from patchdyn.book import Chapter, GridExplorer, Panel, always
 
 if not isinstance(runs, int) or runs < 200:
     raise ValueError(f"runs must be a whole number of at least 200; got {runs}")
+if not (1 <= size <= 300 and 0 <= leave <= 1 and isinstance(horizon, int) and horizon > 0):
+    raise ValueError("size must be from 1 to 300, leave from 0 to 1, and horizon whole years")
 book = Chapter("chance")
 ours = partial(book.reproduced, origin="book")
 
 # %% [markdown]
 # ## Whole animals
 #
-# Nine patches lie in a ring. They hold 0.5, 1 and 1.5 times a mean `size`, in turn.
-# Each year the animals breed, as in {doc}`Grumbach et al. <grumbach_2023>`, with $r = 1.65$
+# In a ring lie {{ count }} patches. They hold {{ shares }} times a mean `size`, in turn.
+# Each year the animals breed, as in {doc}`Grumbach et al. <grumbach_2023>`, with $r = {{ r }}$
 # everywhere. Then a share $\delta$ leaves for the two neighbours, and a share $s$ of those, the
 # {term}`survival`, arrives. So far that gives a mean, $m_i$. The next count is a Poisson draw around it:
 #
@@ -70,7 +74,8 @@ ours = partial(book.reproduced, origin="book")
 # $$
 
 # %% tags=["model"]
-R, SHARES = 1.65, np.tile([0.5, 1, 1.5], 3)
+R = 1.65
+SHARES = np.tile([0.5, 1, 1.5], 3)
 
 
 def mean_next(x: NDArray, K: NDArray, delta: float, s: float, weather: NDArray) -> NDArray:
@@ -79,21 +84,27 @@ def mean_next(x: NDArray, K: NDArray, delta: float, s: float, weather: NDArray) 
     return (1 - delta) * f + s * delta * neighbours / 2
 
 
-def last_totals(size: float, delta: float, s: float = 1, sigma: float = 0) -> NDArray:
-    """Each run's total after 50 years. The weather is 1 unless `sigma` is set."""
+def last_totals(size: float, delta: float, steps: int, s: float = 1, sigma: float = 0) -> NDArray:
+    """Each run's total after `steps` years. The weather is 1 unless `sigma` is set."""
     rng, K = np.random.default_rng(seed), size * SHARES
     x = np.tile(K, (runs, 1))
-    for weather in rng.lognormal(-(sigma**2) / 2, sigma, (50, runs, 9)):
+    for weather in rng.lognormal(-(sigma**2) / 2, sigma, (steps, *x.shape)):
         x = rng.poisson(mean_next(x, K, delta, s, weather))
     return x.sum(axis=1)
 
 
 def ring(size: ArrayLike, survival: ArrayLike = 1) -> BevertonHolt:
     """The same ring for patchdyn, which takes many sizes and survivals at once."""
-    links = (np.roll(np.eye(9), 1, 0) + np.roll(np.eye(9), -1, 0)) / 2
-    s = np.multiply.outer(survival, np.ones(9))
+    same = np.eye(len(SHARES))
+    links = (np.roll(same, 1, 0) + np.roll(same, -1, 0)) / 2
+    s = np.multiply.outer(survival, np.ones(len(SHARES)))
     return BevertonHolt(R, np.multiply.outer(size, SHARES), links=links, survival=s)
 
+
+# %% tags=["remove-cell"]
+if R < 1.2 or min(SHARES) < 0.2 or not np.isclose(np.mean(SHARES), 1):
+    raise ValueError("R must be at least 1.2, and SHARES at least 0.2 each, with a mean of 1")
+book.glue(r=R, count=len(SHARES), shares=", ".join(f"{each:g}" for each in dict.fromkeys(SHARES)))
 
 # %% [markdown]
 # The library's `persistence` makes such {term}`runs` too, from full patches. A patch on its own needs no simulation, since
@@ -116,70 +127,75 @@ def alone(K: float, steps: int, catastrophe: float = 0) -> NDArray:
 
 def isolated(size: float, steps: int, catastrophe: float = 0) -> NDArray:
     """The expected total of the ring without links, year by year."""
-    each = [alone(K, steps, catastrophe) for K in size * SHARES[:3]]
-    return 3 * sum(p @ np.arange(p.shape[1]) for p in each)
+    each = {K: alone(K, steps, catastrophe) for K in set(size * SHARES)}
+    return sum(each[K] @ np.arange(each[K].shape[1]) for K in size * SHARES)
 
 
 # %% [markdown]
 # ## Why the two answers differ
 #
-# Take a mean size of 8, and let a tenth of the animals leave each year.
+# Take a mean size of {{ size }}, and let {{ leave }} of the animals leave each year.
 
 # %%
-settled = equilibrium(ring(8), [0, 0.1]).total
-by_chance = persistence(ring(8), [0, 0.1], runs=runs, seed=seed)
-plain = np.array([last_totals(8, 0), last_totals(8, 0.1)])
+settled = equilibrium(ring(size), [0, leave]).total
+by_chance = persistence(ring(size), [0, leave], steps=horizon, runs=runs, seed=seed)
+plain = np.array([last_totals(size, delta, horizon) for delta in (0, leave)])
 print("equilibrium, without and with links:", settled.round(1))
-print("mean total after 50 years:          ", plain.mean(axis=1).round(1))
+print(f"mean total after {horizon} years:".ljust(36), plain.mean(axis=1).round(1))
 print("the same from patchdyn:             ", by_chance.total.round(1))
 print("its standard error:                 ", by_chance.standard_error.round(1))
+book.glue(size=size, leave=f"{100 * leave:g}%", horizon=horizon)
 
-# %% tags=["hide-input"]
-years = np.array([0, 5, 10, 20, 35, 50, 75, 100])
-paths = [persistence(ring(8, [1, 0.2]), 0.1, steps=t, runs=runs, seed=seed) for t in years]
+# %%
+arriving = [1, 0.2]
+years = np.unique(np.round(horizon * np.array([0, 0.1, 0.2, 0.4, 0.7, 1, 1.5, 2]))).astype(int)
+paths = [persistence(ring(size, arriving), leave, steps=t, runs=runs, seed=seed) for t in years]
 path, path_error = np.transpose([(p.total, p.standard_error) for p in paths], (1, 2, 0))
-occupied = {K: 1 - alone(K, 100)[:, 0] for K in (4, 8, 12)}
-unlinked = isolated(8, 100)
+occupied = {K: 1 - alone(K, years[-1])[:, 0] for K in np.unique(size * SHARES)}
+unlinked = isolated(size, years[-1])
 
-
-def draw_years() -> Figure:
-    fig, (left, right) = plt.subplots(1, 2, figsize=(style.WIDTH, 3.1))
-    for (K, share), color in zip(occupied.items(), style.PATCH_COLORS, strict=True):
-        left.plot(share, color=color)
-        left.text(100, share[75] + 0.02, f"$K = {K}$", color=color, ha="right")
-    left.set(title="A patch on its own", xlabel="year", ylabel="chance that it is occupied")
-    right.axhline(settled[0], color=style.GREY, ls=":", label="no links, no chance")
-    right.plot(unlinked, label="no links")
-    for i, (name, color) in enumerate({"all": style.GAIN, "a fifth": style.LOSS}.items()):
-        right.errorbar(years, path[i], 2 * path_error[i], color=color, label=f"{name} arrive")
-    right.set(title="The ring", xlabel="year", ylabel="expected total", ylim=(0, 76))
-    right.legend(loc="center left", bbox_to_anchor=(1, 0.5))
-    return fig
-
-
+# %%
+fig_years, (left, right) = plt.subplots(1, 2, figsize=(style.WIDTH, 3.5))
+left.set_prop_cycle(color=style.PATCH_COLORS)
+for K, share in occupied.items():
+    left.plot(share, label=f"$K = {K:g}$")
+left.set(title="A patch on its own", xlabel="year", ylabel="chance that it is occupied")
+right.axhline(settled[0], color=style.GREY, ls=":", label="no links, no chance")
+right.plot(unlinked, label="no links")
+for i, s in enumerate(arriving):
+    right.errorbar(years, path[i], 2 * path_error[i], color=f"C{i + 1}", label=f"{s:.0%} arrive")
+right.set(title="The ring", xlabel="year", ylabel="expected total", ylim=(0, None))
+for ax, ncols in (left, 3), (right, 2):
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=ncols)
 book.figure(
     "years",
-    draw_years(),
-    {"year": years, "isolated": unlinked[years], "all_arrive": path[0], "fifth_arrive": path[1]},
-    atol={"all_arrive": 6 * path_error[0].max(), "fifth_arrive": 6 * path_error[1].max()},
-    caption=f"""Patches of 4, 8 and 12 animals. The curves without links are exact. Those with links are
-    means of {runs:,} runs with $\\delta = 0.1$, and their bars reach two standard errors each way.""",
+    fig_years,
+    [
+        {"survival": s, "year": years, "isolated": unlinked[years], "linked": path[i]}
+        for i, s in enumerate(arriving)
+    ],
+    atol={"linked": 6 * path_error.max()},
+    caption=f"""Patches of {", ".join(f"{K:g}" for K in occupied)} animals. The curves without links are exact. Those with
+    links are means of {runs:,} runs with $\\delta = {leave}$, and their bars reach two standard errors each way. The CSV
+    holds the right panel, at the years with bars.""",
     alt="""Left: a patch of 4 is soon lost, one of 8 slowly, and one of 12 more slowly still. Right: the total
     without links keeps falling. With links it levels off if all emigrants arrive, and falls faster if a fifth do.""",
 )
-book.glue(mixing=f"{settled[0] - settled[1]:.1f}", lost=f"{settled[0] - unlinked[50]:.0f}")
-book.glue(empty=f"{3 * sum(K * (1 - share[50]) for K, share in occupied.items()):.0f}")
+book.glue(mixing=f"{settled[0] - settled[1]:z.1f}", capacity=f"{settled[0]:.0f}")
+book.glue(lost=f"{settled[0] - unlinked[horizon]:.0f}")
+book.glue(empty=f"{sum(K * (1 - occupied[K][horizon]) for K in size * SHARES):.0f}")
 
 # %% [markdown]
 # Links have two **costs**, and the equilibrium shows both. They move animals from large patches into
-# small, crowded ones, which here costs {{ mixing }} of the 72. And they kill a share $\delta (1 - s)$ of
+# small, crowded ones, which here costs {{ mixing }} of the {{ capacity }}. And they kill a share $\delta (1 - s)$ of
 # all animals each year.
 #
-# The **benefit** is one that no equilibrium shows. After 50 years chance has cost the isolated patches
+# The **benefit** is one that no equilibrium shows. After {{ horizon }} years chance has cost the isolated patches
 # {{ lost }} animals, and {{ empty }} of those are the room in patches that stand empty. (The others
 # are lost because growth is concave: a lucky draw adds less than an unlucky one takes.) Immigrants refill an
 # empty patch, and prop up a failing one. The costs grow in proportion to size, but the risk of dying
-# out falls steeply with it. So there must be a turn.
+# out falls steeply with it. So links that cost anything stop paying at some size.
+# Between equal patches with no deaths on the way they cost nothing, and even patches of 48 gain a little.
 #
 # ## The map
 #
@@ -190,12 +206,12 @@ book.glue(empty=f"{3 * sum(K * (1 - share[50]) for K, share in occupied.items())
 SURVIVAL = np.linspace(0, 1, 11)
 
 
-def gain(sizes: NDArray, leave: float = 0.1, steps: int = 50, risk: float = 0) -> NDArray:
+def gain(sizes: NDArray, leave: float, steps: int, risk: float) -> NDArray:
     """The gain and its standard error, by survival and size."""
     run = partial(persistence, catastrophe=risk, runs=runs, seed=seed)
     linked = run(ring(sizes, SURVIVAL[:, None]), leave, steps=steps)
     apart = [isolated(size, steps, risk)[-1] for size in sizes]
-    return 100 * np.array([linked.total - apart, linked.standard_error]) / (9 * sizes)
+    return 100 * np.array([linked.total - apart, linked.standard_error]) / (SHARES.sum() * sizes)
 
 
 def turn(mean: NDArray, error: NDArray) -> NDArray:
@@ -206,84 +222,79 @@ def turn(mean: NDArray, error: NDArray) -> NDArray:
 
 # %%
 sizes = np.array([2, 4, 6, 8, 12, 16, 24, 32, 48])
-gains, errors = gain(sizes)
+usual = {"leave": leave, "steps": horizon, "risk": 0}
+gains, errors = gain(sizes, **usual)
 low, middle, high = turn(gains, errors)
 
-
 # %% tags=["hide-input"]
-def draw_map() -> Figure:
-    fig, ax = plt.subplots(figsize=(style.WIDTH, 4.6))
-    columns, rows = np.meshgrid(np.arange(len(sizes)), SURVIVAL)
-    image = ax.pcolormesh(columns, rows, gains, cmap="RdBu", vmin=-45, vmax=45)
-    ax.plot(columns[unsure], rows[unsure], "x", color=style.GREY, label="sign not settled")
-    ax.fill_between(columns[0], low, high, color=style.INK, alpha=0.2, lw=0, label="its 95% band")
-    ax.plot(np.where(middle < 1, middle, np.nan), "o-", ms=4, label="the turn")
-    label = partial(ax.text, ha="center", va="center", bbox={"fc": "white", "lw": 0, "pad": 3})
-    label(2.5, 0.8, "links raise the total")
-    label(6.5, 0.3, "links lower it")
-    ax.set_xticks(columns[0], sizes)
-    ax.set(xlabel="mean patch size, in animals", ylabel="survival on the way, $s$")
-    fig.colorbar(image, label="gain, % of capacity")
-    handles, names = ax.get_legend_handles_labels()
-    fig.legend(handles[::-1], names[::-1], loc="outside lower center", ncols=3)
-    return fig
+from scipy.ndimage import distance_transform_edt
 
-
-unsure = np.abs(gains) < 2 * errors
+fig_map, ax = plt.subplots(figsize=(style.WIDTH, 4.6))
+columns, rows = np.meshgrid(np.arange(len(sizes)), SURVIVAL)
+reach, unsure = 5 * (abs(gains).max() // 5 + 1), abs(gains) < 2 * errors
+image = ax.pcolormesh(columns, rows, gains, cmap="RdBu", vmin=-reach, vmax=reach)
+ax.plot(np.where(middle < SURVIVAL[-1], middle, np.nan), "o-", ms=4, label="the turn")
+ax.fill_between(columns[0], low, high, color=style.INK, alpha=0.2, lw=0, label="its 95% band")
+ax.plot(columns[unsure], rows[unsure], "x", color=style.GREY, label="sign not settled")
+for words, sign in ("links raise the total", 1), ("links lower it", -1):
+    depth = distance_transform_edt(np.pad(sign * gains > 2 * errors, 1))[1:-1, 1:-1]
+    if depth.max() > 1:  # The region has room for its name.
+        at = columns.flat[depth.argmax()], rows.flat[depth.argmax()]
+        ax.text(*at, words, ha="center", va="center", bbox={"fc": "white", "lw": 0, "pad": 3})
+ax.set_xticks(columns[0], sizes)
+ax.set(xlabel="mean patch size, in animals", ylabel="survival on the way, $s$")
+fig_map.colorbar(image, label="gain, % of capacity")
+fig_map.legend(loc="outside lower center", ncols=3)
+steady = equilibrium(ring(sizes, SURVIVAL[:, None]), usual["leave"]).total
+below = steady < (1 - 1e-9) * SHARES.sum() * sizes
 book.figure(
     "map",
-    draw_map(),
+    fig_map,
     [{"size": size, "survival": SURVIVAL, "gain": gains[:, i]} for i, size in enumerate(sizes)],
     atol={"gain": 6 * errors.max()},
-    caption=f"""The gain from links after 50 years, for $\\delta = 0.1$. At equilibrium every cell is a loss.
+    caption=f"""The gain from links after {usual["steps"]} years, for $\\delta = {usual["leave"]}$. At equilibrium {below.sum()} of the {below.size} cells are a loss.
     Each has {runs:,} runs and a standard error of at most {errors.max():.1f} points; a cross marks those within
     two standard errors of zero. The cells share their random numbers, so they err together, and the map
     looks smoother than it is exact.""",
     alt="""A map over patch size and survival. Links gain at the upper left, most for patches of about 6. The
     survival that they need is lowest near sizes 6 to 8, and climbs to 1 near size 32.""",
 )
-spans = zip(sizes, low, middle, high, strict=True)
-book.glue(**{f"turn_{n}": f"{s:.0%} (±{50 * (b - a):.0f})" for n, a, s, b in spans if n in (8, 16)})
+for n in 8, 16:
+    i = abs(sizes - n).argmin()
+    needed = f"{middle[i]:.0%} (±{50 * (high[i] - low[i]):.0f})"
+    book.glue(**{f"mean_{n}": f"{sizes[i]:g}", f"turn_{n}": needed})
 
 # %% [markdown]
 # Read it from right to left. Large patches hardly ever die out, so the equilibrium is a good guide, and
 # links only cost, as long as all years are alike. Middling ones are lost often enough to be worth refilling, and still have neighbours
-# to do it. The smallest are all but gone in 50 years, linked or not.
+# to do it. The smallest are all but gone in {{ horizon }} years, linked or not.
 #
 # ## What moves the turn
 
 # %%
-SETTINGS = {
-    "10 years": {"steps": 10},
-    "150 years": {"steps": 150},
-    "2% leave": {"leave": 0.02},
-    "30% leave": {"leave": 0.3},
-    "2% catastrophes": {"risk": 0.02},
-}
 few = np.array([4, 8, 16, 32])
-varied = {"as on the map": np.array([gains, errors])[..., np.isin(sizes, few)]}
-varied |= {name: gain(few, **setting) for name, setting in SETTINGS.items()}
+CHANGES = {"steps": [10, 150], "leave": [0.02, 0.3], "risk": [0.02]}
+WORDS = {"steps": "{0} years", "leave": "{1:g}% leave", "risk": "{1:g}% catastrophes"}
+settings = {"as on the map": {}}
+for key, values in CHANGES.items():
+    settings |= {WORDS[key].format(value, 100 * value): {key: value} for value in values}
+varied = {name: gain(few, **usual | change) for name, change in settings.items()}
 turns = {name: turn(*found) for name, found in varied.items()}
 
-
 # %% tags=["hide-input"]
-def draw_turns() -> Figure:
-    fig, axes = plt.subplots(1, 3, figsize=(style.WIDTH, 3.6), sharey=True)
-    groups = {"Horizon": np.s_[:2], "Dispersal": np.s_[2:4], "Catastrophes": np.s_[4:]}
-    for ax, (title, group) in zip(axes, groups.items(), strict=True):
-        for name in ["as on the map", *list(SETTINGS)[group]]:
-            a, s, b = turns[name]
-            ax.errorbar(range(4), s, [s - a, b - s], marker="o", ms=3, capsize=2, label=name)
-        ax.set_xticks(range(4), few)
-        ax.set(title=title, xlabel="mean patch size", ylim=(0, 1.03))
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22))
-    axes[0].set_ylabel("survival needed")
-    return fig
-
-
+fig_turns, axes = plt.subplots(1, 3, figsize=(style.WIDTH, 3.6), sharey=True)
+titles = {"steps": "Horizon", "leave": "Dispersal", "risk": "Catastrophes"}
+for ax, (key, title) in zip(axes, titles.items(), strict=True):
+    for name in [name for name, change in settings.items() if key in change or not change]:
+        a, s, b = turns[name]
+        ax.errorbar(range(len(few)), s, [s - a, b - s], marker="o", ms=3, capsize=2, label=name)
+    ax.set_xticks(range(len(few)), few)
+    ax.set(title=title, xlabel="mean patch size", ylim=(0, 1.03))
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22))
+axes[0].set_ylabel("survival needed")
 book.figure(
     "turns",
-    draw_turns(),
+    fig_turns,
     [
         {"setting": name, "size": size, "survival": SURVIVAL, "gain": found[0, :, i]}
         for name, found in varied.items()
@@ -291,21 +302,29 @@ book.figure(
     ],
     atol={"gain": 6 * max(found[1].max() for found in varied.values())},
     caption="""The turn, with its 95% interval, when one assumption changes. Links pay above a line. A point
-    at 1 means that we found no gain even when all arrive.""",
+    at 1 means that we found no gain even when all arrive. The CSV holds the gains from which the turns are read.""",
     alt="""Three panels of the survival needed against patch size. It is lower for a longer horizon and for less
     dispersal. With catastrophes it falls with size instead of rising.""",
 )
-book.glue(**{f"at_{i}": f"{each[1, 2]:.2f}" for i, each in enumerate(turns.values())})
+told = len(few) // 2
+book.glue(told=f"{few[told]:g}", **{f"if_{i}": name for i, name in enumerate(turns) if i})
+book.glue(**{f"at_{i}": f"{each[1, told]:.2f}" for i, each in enumerate(turns.values())})
+
+# %% tags=["remove-cell"]
+linked, apart = ([last_totals(2000, d, horizon, sigma=v) for v in (0, 0.5)] for d in (leave, 0))
+points = 100 * np.subtract(linked, apart) / (SHARES.sum() * 2000)
+(calm, stormy), margin = points.mean(axis=1), 4 * points.std(axis=1) / np.sqrt(runs)
+book.glue(calm=f"{calm:+.1f}".replace("-", "−"), stormy=f"about {stormy:+.0f}")
 
 # %% [markdown]
-# Patches of 8, 16 and 24 need a survival of {{ at_0 }} on the map. Change one thing at a time:
+# Patches with a mean size of {{ told }} need a survival of {{ at_0 }} on the map. Change one thing at a time:
 #
-# - **The horizon.** The costs come at once, while empty patches pile up. Over 10 years the turn is at
-#   {{ at_1 }}, and over 150 at {{ at_2 }}. This does not go on for ever: in the very long run every finite
+# - **The horizon.** The costs come at once, while empty patches pile up. Over {{ if_1 }} the turn is at
+#   {{ at_1 }}, and over {{ if_2 }} at {{ at_2 }}. This does not go on for ever: in the very long run every finite
 #   population dies out, linked or not.
-# - **Dispersal.** A few immigrants refill a patch, but every emigrant runs the risk. If 2% leave the turn is
-#   at {{ at_3 }}, and if 30% leave, at {{ at_4 }}. A low turn need not mean a large gain.
-# - **Catastrophes.** Size is no shelter from these. With one in 50 years for each patch, the turn drops to
+# - **Dispersal.** A few immigrants refill a patch, but every emigrant runs the risk. If {{ if_3 }} the turn is
+#   at {{ at_3 }}, and if {{ if_4 }}, at {{ at_4 }}. A low turn need not mean a large gain.
+# - **Catastrophes.** Size is no shelter from these. With {{ if_5 }}, the yearly chance for each patch, the turn drops to
 #   {{ at_5 }}, and large patches gain too. Ours strike patches independently, and do not travel along links
 #   as fire or disease may.
 #
@@ -322,27 +341,22 @@ book.glue(**{f"at_{i}": f"{each[1, 2]:.2f}" for i, each in enumerate(turns.value
 def view(size: int, setting: str) -> tuple[Panel, str]:
     i = list(few).index(size)
     (mean, error), (a, s, b) = varied[setting][..., i], turns[setting][:, i]
-    leave = SETTINGS.get(setting, {}).get("leave", 0.1)
-    steady = 100 * (equilibrium(ring(size, SURVIVAL), leave).total / (9 * size) - 1)
+    delta = (usual | settings[setting])["leave"]
+    steady = 100 * (equilibrium(ring(size, SURVIVAL), delta).total / (SHARES.sum() * size) - 1)
     panel = Panel("survival on the way, s", "gain, % of capacity").hline(0)
     panel.line(SURVIVAL, steady, label="at equilibrium", dashed=True)
     panel.line(SURVIVAL, mean, label="with chance, ± 2 standard errors", color=style.GAIN)
     for edge in mean - 2 * error, mean + 2 * error:
         panel.line(SURVIVAL, edge, color=style.GAIN, width=0.6)
     text = f"Links pay above a survival of {s:.2f} ({a:.2f} to {b:.2f})."
-    if b == 1:
-        text = "Even if all arrive, " + (
-            "links lose." if a == 1 else "these runs show no clear gain."
-        )
+    if b == SURVIVAL[-1]:
+        outcome = "links lose" if mean[-1] < -2 * error[-1] else "these runs show no clear gain"
+        text = f"Even if {b:.0%} arrive, {outcome}."
     return panel, text
 
 
-GridExplorer(
-    view,
-    {"size": few, "setting": list(varied)},
-    labels={"size": "mean patch size"},
-    values={"size": 8},
-)
+grids, opening = {"size": few, "setting": list(varied)}, few[abs(few - size).argmin()]
+GridExplorer(view, grids, labels={"size": "mean patch size"}, values={"size": opening})
 
 # %% [markdown]
 # In Jupyter this cell runs the model at each move of a slider. Copy it, and change `ring`.
@@ -435,56 +449,62 @@ controls = interact(explore, **sliders)
 #
 # These claims are ours. A seeded draw can flip on a last bit on another processor, so the stored
 # numbers of each figure may move by six times its largest standard error, and the claims leave room for chance too.
+# The last three describe the published ring and settings, and are left out if you change those.
 
 # %% tags=["hide-input"]
-simulated = persistence(ring(few), 0, catastrophe=[[0], [0.02]], runs=runs, seed=seed)
-exact = [[isolated(size, 50, risk)[-1] for size in few] for risk in (0, 0.02)]
+tried = [4, 8, 16, 32]
+simulated = persistence(ring(tried), 0, catastrophe=[[0], [0.02]], runs=runs, seed=seed)
+exact = [[isolated(size, 50, risk)[-1] for size in tried] for risk in (0, 0.02)]
 close = np.abs(simulated.total - exact) < 4 * simulated.standard_error
 ours(
     "Without links",
     "The simulation gives the exact expected total, with and without catastrophes.",
     always("within four standard errors", close.ravel()),
 )
-alike = np.abs(plain.mean(axis=1) - by_chance.total) < 4 * np.sqrt(2) * by_chance.standard_error
+library = persistence(ring(8, [1, 1, 0.7]), [0, 0.1, 0.1], runs=runs, seed=seed)
+written = [last_totals(8, delta, 50, s).mean() for delta, s in [(0, 1), (0.1, 1), (0.1, 0.7)]]
+alike = np.abs(written - library.total) < 4 * np.sqrt(2) * library.standard_error
 ours("Plain code", "It agrees with `persistence`.", always("within four standard errors", alike))
-below = equilibrium(ring(sizes, SURVIVAL[:, None]), 0.1).total < 9 * sizes
-ours(
-    "The map",
-    "Links lower the equilibrium in every cell, yet raise the expected total of rings of mean size 4 to 16 if all arrive.",
-    always("a lower equilibrium", below.ravel())
-    & always("a gain of over four standard errors", gains[-1, 1:6] > 4 * errors[-1, 1:6]),
-)
 
 # %% tags=["hide-input"]
-linked, apart = ([last_totals(2000, d, sigma=sigma) for sigma in (0, 0.5)] for d in (0.1, 0))
-points = 100 * np.subtract(linked, apart) / (9 * 2000)
-(calm, stormy), margin = points.mean(axis=1), 4 * points.std(axis=1) / np.sqrt(runs)
-book.glue(calm=f"{calm:+.1f}".replace("-", "−"), stormy=f"about {stormy:+.0f}")
-ours(
-    "Large patches",
-    "At a mean size of 2,000, with all arriving, links lower the expected total, but raise it if each patch has its own good and bad years.",
-    always("each by over four standard errors", np.array([-calm, stormy]) > margin),
-)
-lower = [turns[name][2, 2] for name in ("150 years", "2% leave", "2% catastrophes")]
-higher = [turns[name][0, 2] for name in ("10 years", "30% leave")]
-ours(
-    "The turn",
-    "At a mean size of 16, a longer horizon, less dispersal and catastrophes lower the turn; a shorter horizon and more dispersal raise it.",
-    always("the 95% intervals do not overlap", np.r_[lower < low[5], higher > high[5]]),
-)
+if (
+    (R, list(SHARES), leave, horizon) == (1.65, [0.5, 1, 1.5] * 3, 0.1, 50)
+    and (list(sizes), list(few)) == ([2, 4, 6, 8, 12, 16, 24, 32, 48], tried)
+    and usual == {"leave": 0.1, "steps": 50, "risk": 0}
+    and CHANGES == {"steps": [10, 150], "leave": [0.02, 0.3], "risk": [0.02]}
+    and np.array_equal(SURVIVAL, np.linspace(0, 1, 11))
+):
+    ours(
+        "The map",
+        "Links lower the equilibrium in every cell, yet raise the expected total of rings of mean size 4 to 16 if all arrive.",
+        always("a lower equilibrium", below.ravel())
+        & always("a gain of over four standard errors", gains[-1, 1:6] > 4 * errors[-1, 1:6]),
+    )
+    ours(
+        "Large patches",
+        "At a mean size of 2,000, with all arriving, links lower the expected total, but raise it if each patch has its own good and bad years.",
+        always("each by over four standard errors", np.array([-calm, stormy]) > margin),
+    )
+    lower = [turns[name][2, 2] for name in ("150 years", "2% leave", "2% catastrophes")]
+    higher = [turns[name][0, 2] for name in ("10 years", "30% leave")]
+    ours(
+        "The turn",
+        "At a mean size of 16, a longer horizon, less dispersal and catastrophes lower the turn; a shorter horizon and more dispersal raise it.",
+        always("the 95% intervals do not overlap", np.r_[lower < low[5], higher > high[5]]),
+    )
 
 # %% tags=["remove-cell"]
 book.glue(ex_alone=f"{isolated(32, 50, 0.02)[-1] / isolated(32, 50)[-1]:.2f}")
-book.glue(ex_spared=f"{0.98**50:.2f}", ex_limit=f"{1 - 1 / R:.2f}")
-book.glue(ex_left=f"{equilibrium(BevertonHolt(R, [1, 1], survival=0.5), 0.1).total / 2:.0%}")
-book.glue(
-    ex_gains=" against ".join(f"{varied[k][0, -1, 1]:.0f}" for k in ("2% leave", "as on the map"))
-)
+book.glue(ex_spared=f"{0.98**50:.2f}", ex_limit=f"{1 - 1 / 1.65:.2f}")
+book.glue(ex_left=f"{equilibrium(BevertonHolt(1.65, [1, 1], survival=0.5), 0.1).total / 2:.0%}")
+circle = (np.roll(np.eye(9), 1, 0) + np.roll(np.eye(9), -1, 0)) / 2
+ends = persistence(BevertonHolt(1.65, [4, 8, 12] * 3, links=circle), [0, 0.02, 0.1], runs=10_000)
+book.glue(ex_gains="{:.0f} against {:.0f}".format(*100 * (ends.total[1:] - ends.total[0]) / 72))
 
 # %% [markdown]
 # ## Exercises
 #
-# **1.** All patches have the same $K$, a tenth of the animals leave and half of those arrive. How much of
+# **1.** All patches have $r = 1.65$ and the same $K$, a tenth of the animals leave and half of those arrive. How much of
 # the equilibrium is left? Which yearly loss would empty the ring even without chance?
 #
 # :::{dropdown} Solution
@@ -501,7 +521,7 @@ book.glue(
 # `isolated(32, 50, 0.02)[-1] / isolated(32, 50)[-1]` gives {{ ex_alone }} too. Larger patches lose the same share.
 # :::
 #
-# **3.** At a mean size of 8, links that 2% use pay at a lower survival than links that 10% use. Are they
+# **3.** On the ring of 4, 8 and 12 animals, links that 2% use pay at a lower survival than links that 10% use. Are they
 # the better links? Use the explorer.
 #
 # :::{dropdown} Solution

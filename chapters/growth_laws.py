@@ -11,8 +11,8 @@
 #
 # The five scenarios come from logistic and Beverton–Holt growth. Do they hold for your species?
 #
-# One rule does, once it is reworded. For two evenly linked patches at a stable rest, **weak dispersal helps if the fuller one
-# pushes back harder** against a small change. The list of scenarios does not. Other laws give a gain and then extinction, or harm, help and
+# One rule does, once it is reworded. For two evenly linked patches at a stable rest, with no deaths on the way,
+# **weak dispersal helps if the fuller one pushes back harder** against a small change. The list of scenarios does not. Other laws give a gain and then extinction, or harm, help and
 # harm again, or a sudden collapse. All the populations here are invented.
 #
 # :::{div} pd-goals
@@ -38,8 +38,14 @@ threshold = 0.3  # of the Allee effect
 seed = 1  # picks the points at which the map is tested
 
 # %% tags=["remove-cell"]
+from functools import partial
+
+from patchdyn.book import Chapter, GridExplorer, Panel, agree, always, proves, runs, says, slope
+
 if not (0.1 <= bend <= 5 and 0.1 <= threshold <= 0.45):
     raise ValueError("bend must be from 0.1 to 5, and threshold from 0.1 to 0.45")
+book = Chapter("growth_laws")
+ours = partial(book.reproduced, origin="book")
 
 # %% tags=["model"]
 import matplotlib.pyplot as plt
@@ -47,11 +53,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from patchdyn import Metapopulation, attractor, response
+from patchdyn.plots import response_curve, scenario_map, style
+
+POND = {"r": [1, 2], "K": [50, 150], "theta": [1, bend]}
 
 
-def ponds(N: NDArray, t: float) -> NDArray:
-    r, K, theta = np.array([[1, 2], [50, 150], [1, bend]])
-    return r * N * (1 - (N / K) ** theta)
+def ponds(r: list, K: list, theta: list) -> Metapopulation:
+    return Metapopulation(lambda N, t: r * N * (1 - (N / K) ** theta))
 
 
 # %% [markdown]
@@ -61,18 +69,19 @@ def ponds(N: NDArray, t: float) -> NDArray:
 
 # %%
 for channel in 0, 0.1, 1:
-    fish = attractor(Metapopulation(ponds), dispersal=channel, start=[5, 5])
+    fish = attractor(ponds(**POND), dispersal=channel, start=[5, 5])
     print(f"dispersal {channel}: {fish.kind}, with {fish.total:.1f} fish")
 
 # %% [markdown]
 # `response` asks the book's question. It follows the population at some fifty rates, and names the {term}`scenario`.
 
 # %%
-answer = response(Metapopulation(ponds), start=[5, 5])
+answer = response(ponds(**POND), start=[5, 5])
 print(f"{answer.scenario}: best at dispersal {answer.best_dispersal:.3g}")
+book.glue(scenario=answer.scenario)
 
 # %% [markdown]
-# The large pond still has the higher $r$, yet every channel now loses fish. So $r$ was not the reason.
+# The large pond still has the higher $r$, yet every channel now loses fish: the scenario is {{ scenario }}. So $r$ was not the reason.
 #
 # ## Who pushes back harder?
 #
@@ -108,27 +117,20 @@ weak = first_slope(f1 + D * (N2 - N1), f2 + D * (N1 - N2))
 print(weak)
 
 # %% tags=["hide-input"]
-from functools import partial
-
-from scipy.optimize import fsolve
-
-from patchdyn import Logistic, equilibrium
-from patchdyn.book import Chapter, GridExplorer, Panel, agree, always, proves, runs, says, slope
-from patchdyn.plots import response_curve, scenario_map, style
-
-book = Chapter("growth_laws")
-ours = partial(book.reproduced, origin="book")
 rule = (K2 - K1) * (1 / l1 - 1 / l2)
-measured = slope(lambda rate: attractor(Metapopulation(ponds), rate, [5, 5]).total, h=1e-4)
-in_ponds = agree("tried on the ponds", 100 * (1 - 1 / (2 * bend)), measured, rtol=1e-3, atol=0.01)
+bent = ponds(r=[1, 2], K=[50, 150], theta=[1, 0.25])
+measured = slope(lambda rate: attractor(bent, rate, [5, 5]).total, h=1e-4)
+in_ponds = agree("tried on the ponds", 100 * (1 - 1 / 0.5), measured, rtol=1e-3, atol=0.01)
 proof = proves("$(K_2 - K_1)(1/\\lambda_1 - 1/\\lambda_2)$", weak - rule, confirmed=in_ponds)
 ours("Weak dispersal", "The slope of the total at $D = 0$, for any law.", proof)
-book.glue(recovery=2 * bend)
+small, large = np.multiply(POND["r"], POND["theta"])[np.argsort(POND["K"])]
+book.glue(recovery=large, recovery_small=small)
 
 # %% [markdown]
 # Logistic growth has $\lambda = r$, which is why "grows faster" served until now; that case is Theorem 5.1 of
 # {cite:t}`ruiz_herrera_2018`. Theta-logistic growth has
-# $\lambda = r\theta$. That is {{ recovery }} in our large pond, against 1 in the small one.
+# $\lambda = r\theta$. That is {{ recovery }} in our large pond, against {{ recovery_small }} in the small one.
+# Deaths on the way add a loss to the slope: the logistic ponds of the first model gain only if more than 5 in 7 arrive.
 #
 # ## A reserve beside a fishery
 #
@@ -158,12 +160,15 @@ def fishery(theta: float, h: float) -> Metapopulation:
 
 # %%
 def scenario(theta: ArrayLike, h: ArrayLike) -> NDArray:
-    helps, dies = np.less(h, 1 + theta), np.greater(h, 2)
+    helps, dies = np.less(h, 1 + theta), np.greater_equal(h, 2)
     mixed = 2 * np.maximum(1 - h / 2, 0) ** (1 / theta)
     apart = 1 + np.maximum(1 - h, 0) ** (1 / theta)
     tests = [dies & helps, dies, ~helps, mixed < apart]
     return np.select(tests, ["BTE", "E", "MD", "BTD"], default="UB")
 
+
+at_circle = {"theta": 0.5, "h": 1.8}
+at_square = {"theta": 3, "h": 2.3}
 
 # %% tags=["hide-input"]
 thetas, harvests = np.geomspace(0.25, 4, 400), np.linspace(0.004, 3.5, 400)
@@ -176,12 +181,13 @@ axes["a"].set_xticks([0.25, 0.5, 1, 2, 4], ["1/4", "1/2", "1\nlogistic", "2", "4
 axes["a"].minorticks_off()
 axes["a"].axvline(1, color="white", lw=1)
 axes["a"].axhline(1, color=style.INK, ls=":", lw=1)
-for key, mark, theta, h in ("b", "o", 0.5, 1.8), ("c", "s", 3, 2.3):
+for ax, mark, case in (axes["b"], "o", at_circle), (axes["c"], "s", at_square):
+    theta, h = case["theta"], case["h"]
     axes["a"].plot(theta, h, mark, mfc="white", mec=style.INK)
     curve = response(fishery(theta, h), start=[1, 1], max_dispersal=100)
-    axes[key].set(xscale="log", title=f"{curve.scenario}: $\\theta = {theta}$, $h = {h}$")
-    response_curve(axes[key], curve.dispersal, curve.total, curve.isolated)
-    axes[key].set(xlabel="dispersal $D$", ylabel="total", xlim=(0.003, 100))
+    ax.set(xscale="log", title=f"{curve.scenario}: $\\theta = {theta}$, $h = {h}$")
+    response_curve(ax, curve.dispersal, curve.total, curve.isolated)
+    ax.set(xlabel="dispersal $D$", ylabel="total", xlim=(0.003, 100))
 columns = {"theta": theta_grid, "h": h_grid, "scenario": regions}
 book.figure(
     "map",
@@ -189,8 +195,8 @@ book.figure(
     {name: grid[17::40, 17::40].ravel() for name, grid in columns.items()},
     dense=True,
     caption="""Scenarios from the three questions, for $r = K = 1$ in both patches. Above the dotted line the fished
-    patch is a sink. The curves are from `response`, at the circle (top) and the square (bottom). The table holds
-    every 40th point of the map.""",
+    patch is a sink. The curves are from `response`, at the circle (top) and the square (bottom). The CSV holds
+    only every 40th row and column of the map.""",
     alt="""A map of scenarios over theta and harvest. Always worse fills a wedge left of logistic growth, and a
     gain followed by extinction a wedge to its right. The two wedges meet in a point.""",
 )
@@ -208,6 +214,8 @@ book.figure(
 # its edges, and ask `response` for the whole curve. Patches that differ in $r$ or $K$ have other maps.
 
 # %% tags=["hide-input"]
+from patchdyn import Logistic, equilibrium
+
 rng = np.random.default_rng(seed)
 nearby = [scenario(theta_grid * a, h_grid + b) for a in (0.9, 1.1) for b in (-0.05, 0.05)]
 clear = np.all(regions == nearby, axis=0) & (h_grid > 0.1)
@@ -241,58 +249,51 @@ calm = response(ricker(calm_r, calm_K), start=[0.7, 1.1])
 print(f"calm: {calm.scenario}, and it passes isolation at {calm.crossings.round(3)}")
 shares = np.linspace(0, 0.5, 101)
 wild = attractor(ricker(wild_r, wild_K), shares, start=[0.7, 1.1])
-for i in 0, 10, 60:
+lone = attractor(ricker(wild_r, wild_K), 0, start=[0.7, 1.1])
+for i in [abs(shares - share).argmin() for share in (0, 0.05, 0.3)]:
     print(f"wild at {shares[i]:.2f}: {wild.kind[i]}, mean {wild.total[i]:.1f}")
 
 # %% tags=["hide-input"]
 fig_ricker, (left, right) = plt.subplots(1, 2, figsize=(style.WIDTH, 3.3))
-summit = calm.best_dispersal, calm.best_total
-response_curve(
-    left, calm.dispersal, calm.total, calm.isolated, best=summit, break_even=calm.crossings
-)
+marks = {"best": (calm.best_dispersal, calm.best_total), "break_even": calm.crossings}
+response_curve(left, calm.dispersal, calm.total, calm.isolated, label="calm", **marks)
+left.set_title(f"Calm: the scenario is “{calm.scenario}”")
+left.set(xlabel="share that moves", ylabel="total")
 # Rounding changes a chaotic path.
-right.fill_between(
-    shares, wild.low, wild.high, color=style.GREY, alpha=0.2, lw=0, label="range", gid="unsteady"
-)
-for kind, color in (
-    ("irregular", style.TOTAL),
-    ("cycle", style.CONTRAST),
-    ("equilibrium", style.CATCH),
-):
+faint = {"color": style.GREY, "gid": "unsteady"}
+band = right.fill_between(shares, wild.low, wild.high, alpha=0.2, lw=0, label="range", **faint)
+band.sticky_edges.y.append(0)
+right.axhline(lone.total, ls=":", lw=1.2, **faint)
+hues = {"irregular": style.TOTAL, "cycle": style.CONTRAST, "equilibrium": style.CATCH}
+for kind, color in (hues | {"unsettled": style.GREY}).items():
     if (these := wild.kind == kind).any():
-        right.plot(
-            shares[these], wild.total[these], ".", ms=4, color=color, label=kind, gid="unsteady"
-        )
-right.axhline(wild.total[0], color=style.GREY, ls=":", lw=1.2, gid="unsteady")
-right.legend(loc="upper right", ncols=3, columnspacing=1, handletextpad=0.3, markerscale=2)
-left.set(
-    title=f"Calm: the scenario is “{calm.scenario}”", xlabel="share that moves", ylabel="total"
-)
-right.set(
-    title=f"Wild: {wild.kind[0]} in isolation", xlabel="share that moves", ylabel="mean total"
-)
-right.set_ylim(0, 3.6 * sum(wild_K))
+        dots = shares[these], wild.total[these]
+        right.plot(*dots, ".", ms=4, color=color, label=kind, gid="unsteady")
+right.legend(loc="upper right", ncols=4, columnspacing=0.6, handletextpad=0.2, handlelength=1)
+right.set(title=f"Wild: {lone.kind} in isolation", xlabel="share that moves", ylabel="mean total")
+right.margins(y=0.16)
 book.figure(
     "ricker",
     fig_ricker,
-    [
-        {"share": calm.dispersal, "calm": calm.total},
-        {"share": shares[[10]], "wild": wild.total[[10]]},
-    ],
     caption=f"""Two Ricker patches. Left, $r = {tuple(calm_r)}$ and $K = {tuple(calm_K)}$; right, $r = {tuple(wild_r)}$ and
-    $K = {tuple(wild_K)}$. Dotted lines mark isolation. Of the wild pair the table holds only the share 0.05.""",
+    $K = {tuple(wild_K)}$. Dotted lines mark isolation.""",
     alt="""Left, the total dips, rises above isolation, and falls below it again. Right, the total swings
     widely, except in a window of weak dispersal where it cycles and its mean is highest.""",
 )
-book.glue(top=f"{calm.best_total:.2f}", lift=f"{100 * (wild.total[10] / wild.total[0] - 1):.0f}")
+full, r_full = max(zip(calm_K, calm_r, strict=True))
+book.glue(full=full, parents=f"{full / r_full:.3g}")
+book.glue(top=f"{full / r_full * np.exp(r_full - 1):.2f}", held=calm.isolated)
+book.glue(swing=f"{np.ceil(100 * abs(calm.total / calm.isolated - 1).max()):.0f}")
+lifted = attractor(ricker(wild_r, wild_K), 0.05, start=[0.7, 1.1]).total
+book.glue(lift=f"{100 * (lifted / lone.total - 1):.0f}")
 
 # %% [markdown]
 # **Left: harm, help, harm.** The rule for weak dispersal holds with yearly generations, if $\lambda$ is the share of a push
 # that one year undoes. Above 1 it overshoots, so a patch that pushes back harder can take longer to settle, and
 # above 2 it never rests. Here $\lambda = r$ is
 # lower in the fuller patch, so a weak link harms. A stronger link so crowds the small patch that almost nothing breeds there.
-# But it also thins the large patch, whose brood is greatest with $K/r = 8$ parents, not 12. That brood is
-# {{ top }}, more than both patches held apart. Thin it further and the gain is lost. These changes are all under 2%.
+# But it also thins the large patch, whose brood is greatest with $K/r = {{ parents }}$ parents, not {{ full }}. That brood is
+# {{ top }}, more than the {{ held }} that both patches held apart. Thin it further and the gain is lost. These changes are all under {{ swing }}%.
 #
 # **Right: no rest at all.** Alone, each patch is in {term}`chaos`, which `attractor` reports as `irregular`. Our
 # rule needs a resting state, so it says nothing. Moving 5% turns the chaos into a four-year {term}`cycle`,
@@ -300,15 +301,17 @@ book.glue(top=f"{calm.best_total:.2f}", lift=f"{100 * (wild.total[10] / wild.tot
 
 # %% tags=["hide-input"]
 yearly = first_slope(f1 + D * (N2 + f2 - N1 - f1), f2 + D * (N1 + f1 - N2 - f2))
-found = slope(lambda share: attractor(ricker([1.9, 1.5], [1, 12]), share, [0.7, 1.1]).total, h=1e-4)
+gentle = ricker(r=[1.9, 1.5], K=[1, 12])  # the checks keep to the pairs that the prose describes
+found = slope(lambda share: attractor(gentle, share, [0.7, 1.1]).total, h=1e-4)
 in_calm = agree("tried on the calm pair", 11 * (1 / 1.9 - 1 / 1.5), found, rtol=1e-3)
 same = proves("the same slope, if breeding gives $N + f(N)$", yearly - rule, confirmed=in_calm)
 ours("Yearly generations", "The rule for weak dispersal holds in discrete time.", same)
-told = response(ricker([1.9, 1.5], [1, 12]), start=[0.7, 1.1])  # the pair that the prose describes
+told = response(gentle, start=[0.7, 1.1])
 signs = says("loss, gain, loss", runs(np.where(told.total > told.isolated + 1e-6, "gain", "loss")))
 peak = agree("a peak of $(K_2/r_2)\\,e^{r_2 - 1}$", 8 * np.exp(0.5), told.best_total, rtol=1e-3)
 ours("Ricker growth", "The shape of the calm pair's curve, and its peak.", signs & peak)
-apart = agree("$K_1 + K_2$", sum(wild_K), wild.total[0], rtol=0, atol=0.01)
+chaotic = attractor(ricker(r=[3, 3.5], K=[1, 2]), 0, [0.7, 1.1])
+apart = agree("$K_1 + K_2$", 3, chaotic.total, rtol=0, atol=0.01)
 ours("Chaos", "In isolation the wild pair averages its capacities (exercise 2).", apart)
 
 # %% [markdown]
@@ -316,7 +319,7 @@ ours("Chaos", "In isolation the wild pair averages its capacities (exercise 2)."
 # that cycles apart and rests when joined.
 
 # %% tags=["hide-input"]
-steps, moved = [0.5, 1, 1.5, 1.9, 2.3, 2.8], shares[::2]
+steps, moved = sorted({0.5, 1, 1.5, 1.9, 2.3, 2.8, *calm_r}), np.linspace(0, 0.5, 51)
 pairs = np.stack(np.meshgrid(steps, steps, indexing="ij"), axis=-1)[:, :, None]
 swept = attractor(ricker(pairs, calm_K), moved, np.broadcast_to([0.7, 1.1], pairs.shape))
 
@@ -324,24 +327,28 @@ swept = attractor(ricker(pairs, calm_K), moved, np.broadcast_to([0.7, 1.1], pair
 def view(r1: float, r2: float) -> tuple[Panel, str]:
     at = steps.index(r1), steps.index(r2)
     total, restless = swept.total[at], swept.kind[at] != "equilibrium"
-    limits = np.floor(4 * total.min() - 0.1) / 4, np.ceil(4 * total.max() + 0.1) / 4
+    unit = sum(calm_K) / 50
+    limits = unit * np.floor(total.min() / unit - 0.1), unit * np.ceil(total.max() / unit + 0.1)
     panel = Panel("share that moves", "mean total", ylim=limits)
     panel.line(moved, total).hline(total[0], label="isolation")
     marked = np.where(restless, total, np.nan)
     panel.points(moved, marked, label="not at rest", color=style.CONTRAST)
-    first = f"A share of {moved[1]:g} {'helps' if total[1] > total[0] else 'harms'}."
-    span = f"{first} With K = {tuple(calm_K)}, the mean total runs from {total.min():.1f} to {total.max():.1f}."
-    return panel, f"{span} It comes to rest at {np.sum(~restless)} of {moved.size} shares."
+    step, noise = total[1] - total[0], 3 * swept.standard_error[at][:2].sum() + 1e-8 * total[0]
+    first = "helps" if step > noise else "harms" if step < -noise else "makes no clear change"
+    span = f"The mean total runs from {total.min():.1f} to {total.max():.1f}."
+    rests = f"It comes to rest at {np.sum(~restless)} of {moved.size} shares."
+    return panel, f"A share of {moved[1]:g} {first}. {span} {rests}"
 
 
-labels = {"r1": "small patch, r_1", "r2": "large patch, r_2"}
-GridExplorer(view, {"r1": steps, "r2": steps}, labels=labels, values={"r1": 1.9, "r2": 1.5})
+labels = {"r1": f"r_1, where K = {calm_K[0]:g}", "r2": f"r_2, where K = {calm_K[1]:g}"}
+opening = {"r1": calm_r[0], "r2": calm_r[1]}
+GridExplorer(view, {"r1": steps, "r2": steps}, labels=labels, values=opening)
 
 # %% [markdown]
 # ## Too few to grow
 #
 # With a strong {term}`Allee effect`, a patch below a threshold $a$ declines: $f(N) = N(1 - N)(N - a)$. A lone patch
-# can now rest either full or empty, so the start matters. Join a full patch to an empty one.
+# can now rest either full or empty, so the start matters. Join a full patch to an empty one that is otherwise alike.
 
 
 # %%
@@ -349,43 +356,51 @@ def allee(a: float) -> Metapopulation:
     return Metapopulation(lambda N, t: N * (1 - N) * (N - a))
 
 
-low_and_high = threshold, 1 - threshold
-ends = {a: response(allee(a), start=[1, 0], max_dispersal=0.1) for a in low_and_high}
-
+# %%
+fig_allee, axes = plt.subplots(1, 2, figsize=(style.WIDTH, 2.9), sharey=True)
+jumps = []
+for ax, a in zip(axes, [threshold, 1 - threshold], strict=True):
+    end = response(allee(a), start=[1, 0], max_dispersal=0.1)
+    response_curve(ax, end.dispersal, end.total, end.isolated, label=f"a = {a:g}")
+    rises, outcome = np.diff(end.total), "No jump"
+    if abs(rises).max() > end.total.max() / 10:
+        i = abs(rises).argmax()
+        outcome = "Rescue" if rises[i] > 0 else "Doom"
+        jumps.append(end.dispersal[i])
+        ax.axvline(end.dispersal[i], color=style.GREY, ls="--", lw=1, label="jump")
+    ax.set(title=f"{outcome}: $a = {a:g}$", xlabel="dispersal $D$", ylabel="")
+axes[0].set_ylabel("final total")
+book.figure(
+    "allee",
+    fig_allee,
+    caption="The final total of two patches with an Allee effect. A dashed line marks a jump.",
+    alt="Past a small dispersal, the total jumps to two full patches if the threshold is low, and to none if it is high.",
+)
+book.glue(fold=f"$D = {jumps[0]:.3g}$" if jumps else "no rate drawn")
 
 # %% tags=["hide-input"]
-def at_fold(unknowns: NDArray) -> list:
+from scipy.optimize import fsolve
+
+
+def at_fold(unknowns: NDArray, a: float = 0.3) -> list:
     """Both patches are at rest, and the Jacobian is singular."""
-    N, rate, a = unknowns[:2], unknowns[2], threshold
+    N, rate = unknowns[:2], unknowns[2]
     diagonal = -3 * N**2 + 2 * (1 + a) * N - a - rate
     return [*(N * (1 - N) * (N - a) + rate * (N[::-1] - N)), diagonal.prod() - rate**2]
 
 
-fold = fsolve(at_fold, [1, threshold / 2, threshold**2 / 4])[2]
-fig_allee, sides = plt.subplots(1, 2, figsize=(style.WIDTH, 2.9), sharey=True)
-for side, (a, end) in zip(sides, ends.items(), strict=True):
-    response_curve(side, end.dispersal, end.total, end.isolated)
-    side.axvline(fold, color=style.GREY, ls="--", lw=1)
-    word = "Rescue" if end.total[-1] > end.isolated else "Doom"
-    side.set(title=f"{word}: $a = {a:g}$", xlabel="dispersal $D$", ylabel="")
-sides[0].set_ylabel("final total")
-book.figure(
-    "allee",
-    fig_allee,
-    caption="The total of a full and an empty patch, from `response`. The dashed line is the fold, solved for separately.",
-    alt="Past a small dispersal, the total jumps to two full patches if the threshold is low, and to none if it is high.",
-)
-book.glue(fold=f"{fold:.3g}")
-leaps = [end.dispersal[abs(np.diff(end.total)).argmax()] for end in ends.values()]
-jumps = agree("the fold", [fold, fold], leaps, rtol=1e-4)
-jumps &= agree("then 2 patches held, or 0", [2, 0], [end.total[-1] for end in ends.values()])
-ours("Allee effect", "The jump comes at the fold.", jumps)
+beside = fsolve(at_fold, [1, 0.15, 0.02])[2] * np.array([0.9999, 1.0001])
+before, after = np.transpose([attractor(allee(a), beside, [1, 0]).total for a in (0.3, 0.7)])
+leap = always("about 1 patch held at 0.01% below it", before.round() == 1)
+leap &= agree("2 patches, or 0, at 0.01% above", [2, 0], after)
+ours("Allee effect", "For $a = 0.3$ and 0.7 the jump comes at the fold, solved for apart.", leap)
 
 # %% [markdown]
 # The empty patch recovers at the rate $a$, and the full one at $1 - a$. So a weak link helps if $a < 1/2$, but
-# only a little, since the newcomers are too few to grow. Then, at $D = {{ fold }}$, that resting state vanishes in a
-# *fold* {term}`bifurcation`. **Past it, the corridor rescues the empty patch if $a < 1/2$. If $a > 1/2$ it
+# only a little, since the newcomers are too few to grow. Then, at {{ fold }}, that resting state vanishes in a
+# *fold* {term}`bifurcation`. **Past it, between patches that are alike, the corridor rescues the empty patch if $a < 1/2$. If $a > 1/2$ it
 # dooms the full patch**, and closing the corridor afterwards brings nothing back. We sampled this at the two thresholds drawn.
+# Size can outweigh the threshold: at $a = 0.6$ of each capacity, a full patch can rescue an empty one a third as large.
 #
 # In Jupyter this cell gives sliders. Put your own law in `my_law`. Try several starts, and read `kind`
 # before you trust a total: `unsettled` means that it was still drifting.
@@ -427,8 +442,7 @@ controls = interact(explore, **sliders)
 #
 # :::{dropdown} Solution
 # A rare population feels no crowding, so $\theta$ drops out. The {term}`Jacobian` at 0 has $1 - h - D$ and $1 - D$ on
-# its diagonal, and $D$ off it. Growth stops when its determinant is 0, at $D = (h - 1)/(h - 2)$. For $h = 2.3$ that is 4.33,
-# where the BTE curve beside the map reaches zero.
+# its diagonal, and $D$ off it. Growth stops when its determinant is 0, at $D = (h - 1)/(h - 2)$. For $h = 2.3$ that is 4.33.
 # :::
 #
 # **2.** In isolation the wild Ricker patches never rest. Why is their mean total still $K_1 + K_2$?
@@ -445,15 +459,15 @@ controls = interact(explore, **sliders)
 # %% tags=["solution"]
 def gain(c: float) -> float:
     def law(N: NDArray, t: float) -> NDArray:
-        r, K, bends = np.array([[1, 2], [50, 150], [0, c]])
-        return r * N * (K - N) / (K + bends * N)
+        r, K = np.array([1, 2]), np.array([50, 150])
+        return r * N * (K - N) / (K + [0, c] * N)
 
     return attractor(Metapopulation(law), 0.001, start=[5, 5]).total - 200
 
 
 # The large pond recovers at r / (1 + c), and the small one at 1. So c = 1.
-print(f"c = 0.9 adds {gain(0.9):+.4f} fish, and c = 1.1 adds {gain(1.1):+.4f}")
 assert gain(0.9) > 0 > gain(1.1)
+book.answer(f"c = 0.9 adds {gain(0.9):+.4f} fish, and c = 1.1 adds {gain(1.1):+.4f}.")
 
 # %% tags=["remove-cell"]
 book.sliders(explore, sliders)

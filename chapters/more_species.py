@@ -35,8 +35,14 @@ rich_supply = 1.8  # of a total of 2
 seed = 1
 
 # %% tags=["remove-cell"]
-if not (0.2 <= overlap <= 0.55 and 1.6 <= rich_supply <= 1.9):
-    raise ValueError("overlap must be from 0.2 to 0.55, and rich_supply from 1.6 to 1.9")
+from functools import partial
+
+from patchdyn.book import Chapter, agree, always, log_uniform, proves, says, slope
+
+if not (0 <= overlap < 1 and 1 < rich_supply <= 2):
+    raise ValueError("overlap must be from 0 to below 1, and rich_supply above 1 and at most 2")
+book = Chapter("more_species")
+ours = partial(book.reproduced, origin="book")
 
 # %% [markdown]
 # ## Two competitors in both patches
@@ -56,24 +62,30 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from patchdyn import Metapopulation, attractor, response
+from patchdyn.plots import response_curve, scenario_map, style
 
 CAPACITY = np.array([[2, 1.2], [1.2, 2]])  # voles, then mice; meadow, then wood
 START = np.ones((2, 2))
 
 
-def rivals(vole_rate: float, mouse_rate: float) -> Metapopulation:
+def rivals(vole_rate: float, mouse_rate: float, K: NDArray, a: float) -> Metapopulation:
     r = np.array([[vole_rate, 1], [1, mouse_rate]])
 
     def grow(x: NDArray, t: float) -> NDArray:
-        return r * x * (1 - (x + overlap * x[::-1]) / CAPACITY)
+        return r * x * (1 - (x + a * x[::-1]) / K)
 
     return Metapopulation(grow, species=["voles", "mice"])
 
 
+# %% tags=["remove-cell"]
+if overlap >= (limit := (CAPACITY / CAPACITY[::-1]).min()):
+    raise ValueError(f"overlap must be below {limit:.3g}, or one species ousts the other")
+
 # %%
-examples = [(1, 1), (1, 0.25), (0.1, 0.1)]
+vole_rates, mouse_rates = [1, 1, 0.1], [1, 0.25, 0.1]
+examples = list(zip(vole_rates, mouse_rates, strict=True))
 for rates in examples:
-    apart, linked = attractor(rivals(*rates), [0, 0.002], START).total
+    apart, linked = attractor(rivals(*rates, CAPACITY, overlap), [0, 0.002], START).total
     voles, mice = 100 * (linked / apart - 1)
     print(f"home rates {rates}: voles {voles:+.2f}%, mice {mice:+.2f}%")
 
@@ -119,30 +131,19 @@ print(difference.applyfunc(sp.cancel).T)
 
 
 # %%
-def weak_slopes(vole_rate: ArrayLike, mouse_rate: ArrayLike) -> NDArray:
-    alone = (CAPACITY - overlap * CAPACITY[::-1]) / (1 - overlap**2)
+def weak_slopes(vole_rate: ArrayLike, mouse_rate: ArrayLike, K: NDArray, a: float) -> NDArray:
+    alone = (K - a * K[::-1]) / (1 - a**2)
     r = (vole_rate, 1), (1, mouse_rate)
     w = [
-        (x[1] - x[0]) * (K[0] / (r1 * x[0]) - K[1] / (r2 * x[1]))
-        for (r1, r2), K, x in zip(r, CAPACITY, alone, strict=True)
+        (x2 - x1) * (K1 / (r1 * x1) - K2 / (r2 * x2))
+        for (r1, r2), (K1, K2), (x1, x2) in zip(r, K, alone, strict=True)
     ]
-    return np.array([w[0] - overlap * w[1], w[1] - overlap * w[0]]) / (1 - overlap**2)
+    return np.array([w[0] - a * w[1], w[1] - a * w[0]]) / (1 - a**2)
 
 
 # %% tags=["hide-input"]
-from functools import partial
-
-from scipy.optimize import brentq
-
-from patchdyn import Logistic, LotkaVolterra, equilibrium
-from patchdyn.book import Chapter, agree, always, log_uniform, proves, says, slope
-from patchdyn.plots import response_curve, scenario_map, style
-
-book, rng = Chapter("more_species"), np.random.default_rng(seed)
-ours = partial(book.reproduced, origin="book")
-
-home = np.geomspace(0.05, 2, 300)
-helped = weak_slopes(*np.meshgrid(home, home)) > 0
+home = np.geomspace(min(0.05, np.min(examples) / 2), max(2, 2 * np.max(examples)), 300)
+helped = weak_slopes(*np.meshgrid(home, home), CAPACITY, overlap) > 0
 who = np.select([helped.all(0), helped[0], helped[1]], ["both", "voles", "mice"], "neither")
 hues = {"both": style.GAIN, "voles": "#EEDD88", "mice": "#BBCCEE", "neither": style.LOSS}
 fig_rivals, (plane, side) = plt.subplots(1, 2, figsize=(style.WIDTH, 3.5))
@@ -150,19 +151,20 @@ plane.set(xscale="log", yscale="log", title="Whom a weak link helps")
 scenario_map(plane, home, home, who, colors=hues)
 plane.plot(*np.transpose(examples), "o", mfc="white", mec=style.INK)
 plane.set(xlabel="voles' growth rate at home", ylabel="mice's growth rate at home")
+followed = examples[len(examples) // 2]
 for species, color in ("voles", style.TOTAL), ("mice", style.CONTRAST):
-    curve = response(rivals(*examples[1]), start=START, species=species)
+    curve = response(rivals(*followed, CAPACITY, overlap), start=START, species=species)
     change = 100 * (curve.total / curve.isolated - 1)
     side.semilogx(curve.dispersal, change, color=color, label=f"{species}: {curve.scenario}")
 side.axhline(0, color=style.GREY, ls=":", lw=1.2)
-side.set(title=f"Home rates {examples[1]}", xlabel="dispersal $D$", ylabel="change in the total, %")
+side.set(title=f"Home rates {followed}", xlabel="dispersal $D$", ylabel="change in the total, %")
 side.legend()
 book.figure(
     "rivals",
     fig_rivals,
     dense=True,
-    caption=f"""Left, the signs of the two slopes at $D = 0$, for $a = {overlap}$. The circles are the three examples above.
-    Right, the whole curves for the second.""",
+    caption=f"""Left, the signs of the two slopes at $D = 0$, for $a = {overlap}$ and $K$ = {CAPACITY.tolist()}. The circles
+    are the examples above. Right, the whole curves for one of them.""",
     alt="A map with four regions. Both species gain if both grow fast at home, neither if both grow slowly, and otherwise only the faster.",
 )
 
@@ -173,17 +175,17 @@ book.figure(
 # the curves on the right are computed, and show what stronger ones do in one case.
 
 # %% tags=["hide-input"]
-drawn = log_uniform(rng, 0.05, 2, 2, 8)
+from patchdyn import Logistic, LotkaVolterra, equilibrium
+
+rng, ones = np.random.default_rng(seed), np.ones((2, 2))
+drawn, fixed = log_uniform(rng, 0.05, 2, 2, 8), {"K": np.array([[2, 1.2], [1.2, 2]]), "a": 0.5}
 measured = [
-    slope(lambda rate, pair=pair: attractor(rivals(*pair), rate, START).total, h=1e-5)
+    slope(lambda rate, pair=pair: attractor(rivals(*pair, **fixed), rate, ones).total, h=1e-5)
     for pair in drawn.T
 ]
-tried = agree("tried on 8 pairs", weak_slopes(*drawn).T, measured, rtol=1e-3, atol=1e-3)
-ours(
-    "Weak dispersal",
-    "The slope of each total, for any two laws.",
-    proves("$(\\tau_1 - \\tau_2) L (x_2 - x_1)$", difference),
-)
+tried = agree("tried on 8 pairs", weak_slopes(*drawn, **fixed).T, measured, rtol=1e-3, atol=1e-3)
+general = proves("$(\\tau_1 - \\tau_2) L (x_2 - x_1)$", difference)
+ours("Weak dispersal", "The slope of each total, for any two laws.", general)
 a, push1, push2 = sp.Symbol("a"), sp.diag(*sp.symbols("l:2")), sp.diag(*sp.symbols("m:2"))
 crowding = sp.Matrix([[1, a], [a, 1]])
 competing = dict(
@@ -191,20 +193,14 @@ competing = dict(
 )
 own = (push1.inv() - push2.inv()) * (x2 - x1)
 shared = solved.subs(competing) - (own - a * own[::-1, :]) / (1 - a**2)
-ours(
-    "Competitors",
-    "Each keeps its own gain, less a share of its rival's.",
-    proves("$(w - a w_{\\text{rival}})/(1 - a^2)$", shared, confirmed=tried),
-)
+kept = proves("$(w - a w_{\\text{rival}})/(1 - a^2)$", shared, confirmed=tried)
+ours("Competitors", "Each keeps its own gain, less a share of its rival's.", kept)
 growth = np.array([1, 1, 1, 0.25])
-effects = -(growth / CAPACITY.ravel())[:, None] * np.kron([[1, overlap], [overlap, 1]], np.eye(2))
+effects = -(growth / fixed["K"].ravel())[:, None] * np.kron([[1, 0.5], [0.5, 1]], np.eye(2))
 built_in = LotkaVolterra(growth, effects, np.kron(np.eye(2), [[0, 1], [1, 0]]))
-written = attractor(rivals(1, 0.25), 0.3, START).abundance.ravel()
-ours(
-    "The plain code",
-    "`rivals` rests at the library's equilibrium.",
-    agree("all four populations", equilibrium(built_in, 0.3).abundance, written),
-)
+written = attractor(rivals(vole_rate=1, mouse_rate=0.25, **fixed), 0.3, ones).abundance.ravel()
+alike = agree("all four populations", equilibrium(built_in, 0.3).abundance, written)
+ours("The plain code", "`rivals` rests at the library's equilibrium.", alike)
 
 # %% [markdown]
 # ## A consumer and its food
@@ -220,24 +216,24 @@ ours(
 # `leaving` multiplies each species' rate of leaving, so a 0 keeps the sugar at home.
 
 # %% tags=["model"]
-DEATH, CROWDING = 0.2, 0.1
+LOSSES = {"d": 0.2, "g": 0.1}
 
 
-def culture(rich: float, leak: float) -> Metapopulation:
+def culture(rich: float, leak: float, d: float, g: float) -> Metapopulation:
     supply = np.array([rich, 2 - rich])
 
     def grow(x: NDArray, t: float) -> NDArray:
         R, C = x
         eaten = C * R / (1 + R)
-        return np.array([supply - leak * R - eaten, eaten - DEATH * C - CROWDING * C**2])
+        return np.array([supply - leak * R - eaten, eaten - d * C - g * C**2])
 
     return Metapopulation(grow, species=["sugar", "yeast"], leaving=[[0], [1]])
 
 
 # %%
 def uneven_and_even(leak: float) -> tuple:
-    uneven = response(culture(rich_supply, leak), start=START, species="yeast")
-    return uneven, attractor(culture(1, leak), 0, START).total[1]
+    uneven = response(culture(rich_supply, leak, **LOSSES), start=START, species="yeast")
+    return uneven, attractor(culture(1, leak, **LOSSES), 0, START).total[1]
 
 
 small_leak = 0.1
@@ -245,8 +241,10 @@ yeast, even = uneven_and_even(small_leak)
 print(f"isolated {yeast.isolated:.3f}, at best {yeast.best_total:.3f}")
 print(f"on an even supply {even:.3f}")
 
-
 # %% tags=["hide-input"]
+from scipy.optimize import brentq
+
+
 def lead(leak: float) -> NDArray:
     """By how many % the uneven supply beats the even one, in isolation and at the best dispersal."""
     uneven, level = uneven_and_even(leak)
@@ -254,23 +252,17 @@ def lead(leak: float) -> NDArray:
 
 
 leaks = np.array([0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.9, 1.1, 1.4, 1.7, 2])
-leads = np.array([lead(leak) for leak in leaks])
+# Leave out a leak at which the even supply feeds no yeast, and a leak of 0 if sugar would pile up.
+feeds = leaks * LOSSES["d"] < 1 - LOSSES["d"]
+leaks = leaks[feeds & ((leaks > 0) | (rich_supply * LOSSES["g"] < 1 - LOSSES["d"]))]
+leads = np.reshape([lead(leak) for leak in leaks], (-1, 2))
 fig_yeast, (left, right) = plt.subplots(1, 2, figsize=(style.WIDTH, 3.2))
-left.set_xscale("log")
-response_curve(
-    left,
-    yeast.dispersal,
-    yeast.total,
-    yeast.isolated,
-    best=(yeast.best_dispersal, yeast.best_total),
-)
-left.axhline(even, color=style.CONTRAST)
+left.set(xscale="log", title=f"{yeast.scenario}, with a leak of {small_leak}")
+summit = yeast.best_dispersal, yeast.best_total
+response_curve(left, yeast.dispersal, yeast.total, yeast.isolated, best=summit, label="uneven")
+left.axhline(even, color=style.CONTRAST, label="even supply")
 left.annotate("even supply", (yeast.dispersal[0], even), (4, -12), textcoords="offset points")
-left.set(
-    title=f"{yeast.scenario}, with a leak of {small_leak}",
-    xlabel="dispersal $D$",
-    ylabel="total yeast",
-)
+left.set(xlabel="dispersal $D$", ylabel="total yeast")
 right.plot(leaks, leads[:, 1], ".-", color=style.TOTAL, label="at the best dispersal")
 right.plot(leaks, leads[:, 0], ".--", color=style.GREY, label="in isolation")
 right.axhline(0, color=style.CONTRAST)
@@ -279,12 +271,16 @@ right.legend()
 book.figure(
     "yeast",
     fig_yeast,
-    caption=f"""Yeast on supplies of {rich_supply:g} and {2 - rich_supply:g}, against 1 and 1, with $d = {DEATH}$ and $g = {CROWDING}$.
+    caption=f"""Yeast on supplies of {rich_supply:g} and {2 - rich_supply:g}, against 1 and 1, with $d = {LOSSES["d"]}$ and $g = {LOSSES["g"]}$.
     The dotted line is isolation.""",
     alt="Left, dispersal lifts the yeast above isolation but not to the even supply. Right, with a large leak the uneven supply wins.",
 )
-turn = brentq(lambda leak: lead(leak)[1], 0.3, 2, xtol=1e-3)
-book.glue(turn=f"{turn:.2f}")
+wins = leads[:, 1] > 1e-6
+when = "at the least leak drawn" if wins.any() else "at no leak drawn"
+if wins.any() and (first := wins.argmax()):
+    turn = brentq(lambda leak: lead(leak)[1] - 1e-6, leaks[first - 1], leaks[first], xtol=1e-3)
+    when = f"once $m$ passes {turn:.2f}"
+book.glue(turn=when)
 
 # %% [markdown]
 # Movement helps: yeast from the rich patch relieves the crowding there, and eats what the poor patch would have lost. Yet at
@@ -305,55 +301,54 @@ book.glue(turn=f"{turn:.2f}")
 # proved, for $d > 0$ and $g \ge 0$, and for any rule of eating that turns sugar into yeast at one fixed yield. It can fail if the patches differ in their
 # deaths too, or if deaths per head fall with crowding.
 #
-# A leak can be saved, because yeast gathers where the sugar comes in, and eats it before it is lost. In our example that wins once
-# $m$ passes {{ turn }}, a value found numerically. With a still larger leak, a supply spread thin feeds no yeast at all (exercise 2).
+# A leak can be saved, because yeast gathers where the sugar comes in, and eats it before it is lost. In our example, solved numerically, that wins
+# {{ turn }}. With a still larger leak, a supply spread thin feeds no yeast at all (exercise 2).
 
 # %% tags=["hide-input"]
 R1, R2, C1, C2, S1, S2, e1, e2, m, d, g = sp.symbols("R1 R2 C1 C2 S1 S2 e1 e2 m d g")
 four = (S1 - m * R1 - e1) + (S2 - m * R2 - e2)
 four += (e1 - d * C1 - g * C1**2 + D * (C2 - C1)) + (e2 - d * C2 - g * C2**2 + D * (C1 - C2))
 spent = m * (R1 + R2) + d * (C1 + C2) + g / 2 * (C1 + C2) ** 2 + g / 2 * (C1 - C2) ** 2
-rests = attractor(culture(rich_supply, 0.4), [0, 0.1, 1, 10], START).abundance.reshape(-1, 4)
-costs = sp.lambdify([R1, R2, C1, C2], spent.subs({m: 0.4, d: DEATH, g: CROWDING}))(*rests.T)
-budget = proves(
-    "the budget",
-    four - (S1 + S2 - spent),
-    confirmed=agree("`culture` spends 2", np.full(4, 2), costs),
-)
+leaky = culture(rich=1.8, leak=0.4, d=0.2, g=0.1)
+rests = attractor(leaky, [0, 0.1, 1, 10], ones).abundance.reshape(-1, 4)
+costs = sp.lambdify([R1, R2, C1, C2], spent.subs({m: 0.4, d: 0.2, g: 0.1}))(*rests.T)
+spends = agree("`culture` spends 2", np.full(4, 2), costs)
+budget = proves("the budget", four - (S1 + S2 - spent), confirmed=spends)
 sugar, cells = rests[0, [0, 2]]
-fed = agree("$R/(1 + R) = d + gC$", sugar / (1 + sugar), DEATH + CROWDING * cells)
+fed = agree("$R/(1 + R) = d + gC$", sugar / (1 + sugar), 0.2 + 0.1 * cells)
 ours("A lone culture", "`culture` rests where the yeast's intake meets its losses.", fed)
 ours("The consumer", "Supply equals leak plus deaths, at any dispersal.", budget)
-sides = always(
-    "below the even supply for a smaller leak, and above for a larger",
-    ((leads[:, 1] > 0) == (leaks > turn))[1:],
-)
-ours("The even supply", "Where the best total passes it.", sides)
+if (rich_supply, LOSSES) == (1.8, {"d": 0.2, "g": 0.1}):  # The claim is about this culture.
+    sides = always("below it for a smaller leak, and above for a larger", wins == (leaks > turn))
+    ours("The even supply", "Where the best total passes it.", sides)
 
 # %% [markdown]
 # ## The slower mover wins
 #
 # A corridor that raises the total is not thereby good for those who use it. Take two logistic competitors that are alike in all but
-# one thing: the second leaves twice as readily. The capacities are 2 and 1.
+# one thing: the second leaves {{ haste }} times as readily. The capacities are {{ capacities }}.
 
 
 # %% tags=["model"]
-def twins(haste: float) -> Metapopulation:
+def twins(r: list, K: list, haste: float) -> Metapopulation:
     def grow(x: NDArray, t: float) -> NDArray:
-        return np.array([2, 0.5]) * x * (1 - x.sum(axis=0) / [2, 1])
+        return r * x * (1 - x.sum(axis=0) / K)
 
     return Metapopulation(grow, species=["first", "second"], leaving=[[1], [haste]])
 
 
 # %%
+TWINS = {"r": [2, 0.5], "K": [2, 1], "haste": 2}
 corridor = 0.1
-slow, fast = attractor(twins(haste=2), corridor, START).total
-only_fast = attractor(twins(haste=2), corridor, [[0, 0], [1, 1]]).total[1]
+slow, fast = attractor(twins(**TWINS), corridor, START).total
+only_fast = attractor(twins(**TWINS), corridor, [[0, 0], [1, 1]]).total[1]
 print(f"together: {slow:.3f} slow and {fast:.3f} fast")
 print(f"the fast one alone: {only_fast:.3f}")
+book.glue(haste=TWINS["haste"], capacities="{:g} and {:g}".format(*TWINS["K"]))
+book.glue(only_fast=f"{only_fast:.3f}", slow=f"{slow:.3f}")
 
 # %% [markdown]
-# Alone, the fast one makes the larger population. Together, it dies out. Movement takes animals on balance from the fuller patch, where
+# Alone, the fast one makes the larger population, {{ only_fast }} against {{ slow }}. Together, it dies out. Movement takes animals on balance from the fuller patch, where
 # it has made room, to the emptier one, which it has overfilled. Let a resident that moves at the rate $D$ be at rest, with the growth per head
 # $\bar g + h$ in one patch and $\bar g - h$ in the other. A rare newcomer that moves at the rate $\delta$ grows at the larger {term}`eigenvalue` of its own Jacobian,
 #
@@ -370,25 +365,17 @@ delta, half, mean = *sp.symbols("delta h", positive=True), sp.Symbol("gbar")
 root = sp.sqrt(delta**2 + half**2)
 newcomer = sp.Matrix([[mean + half - delta, delta], [delta, mean - half - delta]])
 eigenvalue = (newcomer - (mean - delta + root) * sp.eye(2)).det()
-falling = (root - delta).diff(delta) + half**2 / (root * (root + delta))
-invasion = proves(
-    "$\\Lambda$, whose slope is negative",
-    eigenvalue,
-    falling,
-    positive=[half**2 / (root * (root + delta))],
-)
+drop = half**2 / (root * (root + delta))
+falling = (root - delta).diff(delta) + drop
+invasion = proves("$\\Lambda$, whose slope is negative", eigenvalue, falling, positive=[drop])
 ours("The slower mover", "It invades, and cannot be invaded.", invasion)
 speeds, hastes = log_uniform(rng, 0.05, 3, 6), rng.uniform(1.5, 4, 6)
-finals = np.array(
-    [
-        attractor(twins(haste), speed, rng.uniform(0.01, 2, (2, 2))).total
-        for speed, haste in zip(speeds, hastes, strict=True)
-    ]
-)
-takes_over = always("the faster dies out", finals[:, 1] == 0, cases={"D": speeds, "haste": hastes})
-takes_over &= agree(
-    "the slower is logistic", equilibrium(Logistic([2, 0.5], [2, 1]), speeds).total, finals[:, 0]
-)
+patches, starts = {"r": [2, 0.5], "K": [2, 1]}, rng.uniform(0.01, 2, (6, 2, 2))
+pairs = [twins(**patches, haste=haste) for haste in hastes]
+slower, faster = np.transpose([end.total for end in map(attractor, pairs, speeds, starts)])
+takes_over = always("the faster dies out", faster == 0, cases={"D": speeds, "haste": hastes})
+lone = equilibrium(Logistic(**patches), speeds).total
+takes_over &= agree("the slower is logistic", lone, slower)
 ours("Exclusion", "From six random starts the slower takes over.", takes_over)
 
 # %% [markdown]
@@ -397,36 +384,36 @@ ours("Exclusion", "From six random starts the slower takes over.", takes_over)
 # So far animals left blindly. `leaving` may also be a function of the abundances, which gives {term}`choosy movement`. Return to the
 # two logistic ponds of {doc}`the first model <first_model>`, and compare three rules.
 
+
 # %% tags=["model"]
-POND_R, POND_K = np.array([1, 2]), np.array([50, 150])
-RULES = {
-    "blindly": 1,
-    "when crowded": lambda N, t: N / POND_K,
-    "when the pond is small": POND_K.mean() / POND_K,
-}
-
-
-def ponds(rule: str) -> Metapopulation:
-    return Metapopulation(lambda N, t: POND_R * N * (1 - N / POND_K), leaving=RULES[rule])
+def ponds(r: list, K: list) -> dict[str, Metapopulation]:
+    rules = {
+        "blindly": 1,
+        "when crowded": lambda N, t: N / K,
+        "when the pond is small": np.mean(K) / np.array(K),
+    }
+    return {
+        name: Metapopulation(lambda N, t: r * N * (1 - N / K), leaving=rule)
+        for name, rule in rules.items()
+    }
 
 
 # %%
-answers = {rule: response(ponds(rule), start=POND_K) for rule in RULES}
-for rule, answer in answers.items():
-    print(f"leaving {rule}: {answer.scenario}, at best {answer.best_total:.1f} fish")
-
-# %% tags=["hide-input"]
-fig_rules, lines = plt.subplots(figsize=(style.WIDTH, 3))
+POND = {"r": [1, 2], "K": [50, 150]}
 spread = np.geomspace(0.003, 300, 60)
-for way, dashes in zip(RULES, ["-", "-", "--"], strict=True):
-    totals = attractor(ponds(way), spread, POND_K).total
-    lines.semilogx(spread, totals, dashes, label=f"{way}: {answers[way].scenario}")
-lines.set(xlabel="dispersal $D$", ylabel="total fish")
-lines.legend(title="Fish leave", loc="lower left", alignment="left")
+fig_rules, ax = plt.subplots(figsize=(style.WIDTH, 3))
+for name, model in ponds(**POND).items():
+    answer = response(model, start=POND["K"])
+    print(f"leaving {name}: {answer.scenario}, at best {answer.best_total:.1f} fish")
+    totals = attractor(model, spread, POND["K"]).total
+    dashes = "--" if answer.scenario == "flat" else "-"
+    ax.semilogx(spread, totals, dashes, label=f"{name}: {answer.scenario}")
+ax.set(xlabel="dispersal $D$", ylabel="total fish")
+ax.legend(title="Fish leave", alignment="left")
 book.figure(
     "rules",
     fig_rules,
-    caption=f"Two ponds with $r$ = {POND_R.tolist()} and $K$ = {POND_K.tolist()}, under three rules for leaving.",
+    caption=f"Two ponds with $r$ = {POND['r']} and $K$ = {POND['K']}, under each rule for leaving.",
     alt="Blind movement gains and then loses. Leaving when crowded gains at every rate. Leaving a small pond changes nothing.",
 )
 
@@ -447,26 +434,16 @@ book.figure(
 k1, k2, r1, r2, level = sp.symbols("k1 k2 r1 r2 c", positive=True)  # K = k**2, and N = c k
 [balanced] = sp.solve(r1 * k1 * (1 - level / k1) + r2 * k2 * (1 - level / k2), level)
 excess = k1 * k2 * (k2 - k1) / (r1 + r2) * (r2 / k2 - r1 / k1)
-predicted = float(
-    excess.subs(dict(zip([k1, k2, r1, r2], [*np.sqrt(POND_K), *POND_R], strict=True)))
-)
-mixed = attractor(ponds("when crowded"), 1e6, POND_K).total - POND_K.sum()
+predicted = float(excess.subs({k1: 50**0.5, k2: 150**0.5, r1: 1, r2: 2}))
+models, full = ponds(r=[1, 2], K=[50, 150]), [50, 150]
+mixed = attractor(models["when crowded"], 1e6, full).total - sum(full)
 at_speed = agree("tried at $D = 10^6$", predicted, mixed, rtol=1e-4, atol=1e-3)
-ours(
-    "Leaving when crowded",
-    "The total under perfect mixing.",
-    proves("the formula", balanced * (k1 + k2) - k1**2 - k2**2 - excess, confirmed=at_speed),
-)
-blind = agree(
-    "the library's best total",
-    response(Logistic(POND_R, POND_K)).best_total,
-    answers["blindly"].best_total,
-)
-ours(
-    "The ponds",
-    "Two of the rules are known cases.",
-    blind & says("flat", [answers["when the pond is small"].scenario]),
-)
+formula = proves("the formula", balanced * (k1 + k2) - k1**2 - k2**2 - excess, confirmed=at_speed)
+ours("Leaving when crowded", "The total under perfect mixing.", formula)
+blind, evened = (response(models[k], start=full) for k in ("blindly", "when the pond is small"))
+best = response(Logistic(r=[1, 2], K=full)).best_total
+known = agree("the library's best total", best, blind.best_total) & says("flat", [evened.scenario])
+ours("The ponds", "Two of the rules are known cases.", known)
 
 # %% [markdown]
 # In Jupyter this cell gives sliders for the yeast. Find a leak at which the curve clears the even supply, and one at which a wide corridor harms.
@@ -474,9 +451,9 @@ ours(
 
 # %%
 def explore(rich: float = 1.8, leak: float = 0.15) -> None:
-    found = response(culture(rich, leak), start=START, species="yeast")
+    found = response(culture(rich, leak, **LOSSES), start=START, species="yeast")
     plt.semilogx(found.dispersal, found.total, label="uneven supply")
-    spread_evenly = attractor(culture(1, leak), 0, START).total[1]
+    spread_evenly = attractor(culture(1, leak, **LOSSES), 0, START).total[1]
     plt.axhline(spread_evenly, ls="--", label="even supply")
     plt.gca().set(xlabel="dispersal", ylabel="total yeast", title=found.scenario)
     plt.legend()
@@ -507,14 +484,14 @@ controls = interact(explore, **sliders)
 # With $L = \operatorname{diag}(1, 0)$ the mice have $w = 0$. So their slope is $-a$ times that of the voles: they lose.
 # :::
 #
-# **2.** At what leak does the even supply feed no yeast? Does the uneven one then?
+# **2.** With $d = 0.2$, at what leak does the even supply feed no yeast? Do supplies of 1.8 and 0.2 then?
 #
 # :::{dropdown} Solution
 # Without yeast, $R = S/m$. A rare yeast grows if $R/(1 + R) > d$, that is if $m < 4S$. So the even supply fails at $m = 4$,
 # while the rich patch alone, with $S = 1.8$, lasts until $m = 7.2$.
 # :::
 #
-# **3.** In `twins`, let the second type leave each patch at the rate $4/K$, and so faster than the first in both. Predict the winner. Then write the model.
+# **3.** In `twins`, with $r = (2, 0.5)$ and $K = (2, 1)$, let the second type leave each patch at the rate $4/K$, and so faster than the first in both. Predict the winner. Then write the model.
 
 
 # %% tags=["solution"]
@@ -523,10 +500,10 @@ def contest(x: NDArray, t: float) -> NDArray:
 
 
 choosy = Metapopulation(contest, species=["blind", "choosy"], leaving=[[1, 1], [2, 4]])
-blind_total, choosy_total = attractor(choosy, 0.1, START).total
+blind_total, choosy_total = attractor(choosy, 0.1, np.ones((2, 2))).total
 # Alone, the choosy type fills each patch exactly, so its movement costs nothing.
-print(f"{blind_total:.3f} blind and {choosy_total:.3f} choosy")
 assert blind_total < 1e-3 < 2.999 < choosy_total
+book.answer(f"The choosy type wins: {blind_total:.3f} blind and {choosy_total:.3f} choosy.")
 
 # %% tags=["remove-cell"]
 book.sliders(explore, sliders)

@@ -12,7 +12,7 @@
 # The {doc}`synthesis <synthesis>` lets animals move as readily one way as the other, and makes every
 # year alike. But rivers flow downhill, and weather changes. Does its map survive?
 #
-# **A bias in movement shifts the map's lines, and can turn a gain into extinction. Uneven years give
+# **A bias in movement shifts the map's lines, and can turn a gain into extinction. Uneven years can give
 # links a new use, if the patches have their bad times apart.** Two patches that would each die out
 # can then last together. All our examples are invented, and we claim no novelty for the results.
 #
@@ -30,12 +30,16 @@
 # The prose describes these values. Figures and numbers follow your changes.
 bias = 2  # the maps are for 1 / bias, 1 and bias
 season = 5  # the length of a good or a bad season
+epsilon = 0.1  # how fast each of the two sinks declines, on average
 sigma = 0.5  # how much random years differ
 seed = 1998
 
 # %% tags=["remove-cell"]
-if not (1 < bias <= 10 and 3 <= season <= 10 and 0.1 <= sigma <= 0.6):
-    raise ValueError("bias must be above 1 and at most 10, season 3 to 10, and sigma 0.1 to 0.6")
+from patchdyn.book import Chapter, Check, GridExplorer, Panel
+
+if not (1 < bias <= 10 and 0.5 <= season <= 20 and 0.02 <= epsilon <= 1 and 0 <= sigma <= 1):
+    raise ValueError("take bias above 1 to 10, season 0.5 to 20, epsilon 0.02 to 1, sigma 0 to 1")
+book = Chapter("uneven")
 
 # %% [markdown]
 # ## One direction is easier
@@ -50,6 +54,8 @@ if not (1 < bias <= 10 and 3 <= season <= 10 and 0.1 <= sigma <= 0.6):
 # $$
 
 # %% tags=["model"]
+from functools import partial
+
 import matplotlib.pyplot as plt
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -64,6 +70,7 @@ from patchdyn import (
     response,
     simulate,
 )
+from patchdyn.plots import scenario_map, style
 
 
 def change(t: float, N: list, g: float, c: float, q: float, D: float) -> list:
@@ -73,16 +80,24 @@ def change(t: float, N: list, g: float, c: float, q: float, D: float) -> list:
 
 
 # %% [markdown]
-# Let A be a mild sink downstream, with $g = -0.7$ and $q = 0.5$. In patchdyn that is a patch harvested faster
+# Let A be a mild sink downstream, with $g = {{ g }}$ and $q = {{ q }}$. In patchdyn that is a patch harvested faster
 # than it grows, and `links[i][j]` is the movement from patch `i` to patch `j`.
 
+
 # %%
-river = Logistic(r=1, K=[1, 1], harvest=[1.7, 0], links=[[0, 0.5], [1, 0]])
+def river(g: float, c: float, q: float) -> Logistic:
+    r = max(g, 1)
+    return Logistic(r=[r, 1], K=[r / c, 1], harvest=[r - g, 0], links=[[0, q], [1, 0]])
+
+
+SINK = {"g": -0.7, "c": 1, "q": 0.5}
 for D in 0, 0.05, 1, 10:
-    end = solve_ivp(change, (0, 100), [1, 1], args=(-0.7, 1, 0.5, D), rtol=1e-8).y[:, -1]
-    print(f"D = {D:<4}  plain code {end.sum():z.3f}  patchdyn {equilibrium(river, D).total:.3f}")
-whole = response(river)
+    end = solve_ivp(partial(change, **SINK, D=D), (0, 100), [1, 1], rtol=1e-8)
+    solved = equilibrium(river(**SINK), D)
+    print(f"D = {D:<4}  plain code {end.y[:, -1].sum():z.3f}  patchdyn {solved.total:.3f}")
+whole = response(river(**SINK))
 print(f"{whole.scenario}: best at D = {whole.best_dispersal:.3f}, with {whole.best_total:.3f}")
+book.glue(g=f"{SINK['g']:g}", q=f"{SINK['q']:g}")
 
 # %% [markdown]
 # A gain, and then extinction. That is none of the five scenarios. It also turns up with {doc}`other growth laws <growth_laws>`,
@@ -90,54 +105,35 @@ print(f"{whole.scenario}: best at D = {whole.best_dispersal:.3f}, with {whole.be
 # 360,000 cases of the maps below, we read it off the totals at the two ends.
 
 # %% tags=["hide-input"]
-from functools import partial
+from patchdyn.book import agree, always, log_uniform, says, shape
 
-from scipy.linalg import expm
-from scipy.optimize import brentq
-
-from patchdyn.book import (
-    Chapter,
-    Check,
-    GridExplorer,
-    Panel,
-    agree,
-    always,
-    log_uniform,
-    says,
-    shape,
-)
-from patchdyn.plots import scenario_map, style
-
-book = Chapter("uneven")
 ours = partial(book.reproduced, origin="book")
-plain = solve_ivp(change, (0, 300), [1, 1], args=(-0.7, 1, 0.5, 0.3), rtol=1e-10, atol=1e-12).y[
-    :, -1
-]
-library = equilibrium(Logistic(1, [1, 1], [1.7, 0], [[0, 0.5], [1, 0]]), 0.3).abundance
-ours(
-    "The river",
-    "The plain code ends at the library's equilibrium.",
-    agree("A and B", library, plain, rtol=1e-6),
-)
+mild_sink = {"g": -0.7, "c": 1, "q": 0.5}
+plain = solve_ivp(partial(change, **mild_sink, D=0.3), (0, 300), [1, 1], rtol=1e-10, atol=1e-12)
+same = agree("A and B", equilibrium(river(**mild_sink), 0.3).abundance, plain.y[:, -1], rtol=1e-6)
+ours("The river", "The plain code ends at the library's equilibrium.", same)
 
 
 def totals(g: ArrayLike, c: ArrayLike, q: ArrayLike, rates: ArrayLike) -> NDArray:
-    """The total at each rate of dispersal (first axis). A has r = 3, harvested down to g."""
+    """The total at each rate of dispersal (first axis). A grows at r, and is harvested down to g."""
     g, c, q = (np.expand_dims(each, -1) for each in np.broadcast_arrays(g, c, q))
+    r = max(3, g.max())
     links = np.where([True, False], q, 1)[..., None] * (1 - np.eye(2))
-    pair = Logistic([3, 1], np.where([True, False], 3 / c, 1), (3 - g) * [1, 0], links)
+    pair = Logistic([r, 1], np.where([True, False], r / c, 1), (r - g) * [1, 0], links)
     return equilibrium(pair, np.reshape(rates, [-1] + [1] * (g.ndim - 1))).total
 
 
 ENDS, COLORS = [0, 1e-7, 1e6, 1e9], style.SCENARIO_COLORS | {"other": "white"}
-growth, crowding, samples = np.linspace(-2.6, 2.5, 400), np.linspace(0.004, 3, 300), []
+growth, crowding = np.linspace(-1.3 * bias, 2.5, 400), np.linspace(0.004, 1.5 * bias, 300)
 fig_bias, maps = plt.subplots(1, 3, figsize=(style.WIDTH, 3.5), sharey=True)
+samples = []
 for ax, q, way in zip(maps, [1 / bias, 1, bias], ["into A", "even", "into B"], strict=True):
-    solved = totals(growth, crowding[:, None], q, ENDS)
-    scenario_map(ax, growth, crowding, shape(solved), colors=COLORS)
+    regions = shape(totals(growth, crowding[:, None], q, ENDS))
+    scenario_map(ax, growth, crowding, regions, colors=COLORS)
     ax.plot([0, 3], [0, 3 * q], color="white", lw=2)
     ax.set(title=f"$q = {q:.2g}$: {way}", xlabel="growth rate of A, $g$")
-    samples += [{"q": q, "g": growth[::20], "c": crowding[150], "mixed": solved[2, 150, ::20]}]
+    for c, row in zip(crowding[30::60], regions[30::60], strict=True):
+        samples.append({"q": q, "g": growth[20::40], "c": c, "scenario": row[20::40]})
 maps[0].set_ylabel("crowding in A, $c$")
 book.figure(
     "bias",
@@ -145,7 +141,8 @@ book.figure(
     samples,
     dense=True,
     caption="""As dispersal grows, the total keeps rising (MB), peaks (UB), peaks and then loses (BTD), keeps falling (MD),
-    falls to zero (E), or peaks and then falls to zero (BTE). On the white line, $c = qg$, there is no net flow.""",
+    falls to zero (E), or peaks and then falls to zero (BTE). On the white line, $c = qg$, there is no net flow.
+    The CSV holds every 60th row and 40th column of each map.""",
     alt="Three maps. Beside a sink, a band of BTE appears if movement favours A, and one of MD if it favours B.",
 )
 
@@ -176,28 +173,27 @@ book.figure(
 
 # %% tags=["hide-input"]
 def view(q: float, g: float, c: float) -> tuple[list[Panel], str]:
-    rates, axes = np.geomspace(0.01, 100, 50), ("dispersal, D", "change in the total, %")
-    panels = [
-        Panel(*axes, xscale="log"),
-        Panel(*axes, xscale="log", title="Close up", ylim=(-5, 5)),
-    ]
+    rates = np.geomspace(0.01, 100, 50)
+    panel = partial(Panel, "dispersal, D", "change in the total, %", xscale="log")
+    panels, said = [panel(), panel(title="Close up", ylim=(-5, 5))], []
     for each, label, color in (1, "even movement", style.CONTRAST), (q, "biased", style.TOTAL):
         total = totals(g, c, each, [0, *rates])
-        percent = 100 * (total / total[0] - 1)
-        for panel in panels:
-            panel.line(rates, percent[1:], label=label, color=color)
-    pairs = (Logistic([3, 1], [3 / c, 1], [3 - g, 0], [[0, each], [1, 0]]) for each in (1, q))
-    even, biased = (response(pair).scenario for pair in pairs)
-    even = "no change at all" if even == "flat" else even
-    text = f"The scenario is {biased}, and the best gain shown is {percent.max():.1f}%."
-    return [panel.hline(0) for panel in panels], f"{text} Even movement gives {even}."
+        for drawn in panels:
+            drawn.line(rates, 100 * (total[1:] / total[0] - 1), label=label, color=color)
+        found = response(river(g, c, each))
+        best = 100 * (found.best_total / found.isolated - 1)
+        words = f"the scenario is {found.scenario}"
+        words += f", with a gain of up to {best:.1f}%" if best > 0.05 else ""
+        said.append("dispersal changes nothing" if found.scenario == "flat" else words)
+    text = f"At this bias {said[1]}. With even movement {said[0]}."
+    return [drawn.hline(0) for drawn in panels], text
 
 
 GridExplorer(
     view,
     {"q": [0.25, 0.5, 1, 2, 4], "g": [-1.5, -0.7, -0.3, 0.5, 2], "c": [0.25, 0.5, 1, 2]},
     labels={"q": "bias q", "g": "growth rate of A, g", "c": "crowding in A, c"},
-    values={"q": 0.5, "g": -0.7, "c": 1},
+    values=SINK,
 )
 
 # %% [markdown]
@@ -223,7 +219,7 @@ GridExplorer(
 #
 # Make movement even again, and let the seasons alternate. For a time $T$, A grows at the rate $1 - \varepsilon$
 # while B declines at $1 + \varepsilon$. Then they swap. Each averages $-\varepsilon$, so each is a sink. This is the
-# $(\pm 1)$ model of {cite:t}`benaim_2023`, here with crowding and $\varepsilon = 0.1$:
+# $(\pm 1)$ model of {cite:t}`benaim_2023`, here with crowding and $\varepsilon = {{ epsilon }}$:
 #
 # $$
 # \begin{aligned} dA/dt &= A\,(\pm 1 - \varepsilon - A) + D\,(B - A), \\
@@ -235,36 +231,49 @@ GridExplorer(
 
 
 # %% tags=["model"]
-def seesaw(T: float) -> Metapopulation:
+def seesaw(T: float, epsilon: float) -> Metapopulation:
     def grow(x: NDArray, t: float) -> NDArray:
         good = np.array([1, -1] if t % (2 * T) < T else [-1, 1])
-        return x * (good - 0.1 - x)
+        return x * (good - epsilon - x)
 
     return Metapopulation(grow, period=2 * T)
 
 
 # %%
-tried = np.array([0, 0.1, 1, 10])
-lasting = attractor(seesaw(season), tried, start=[0.5, 0.5])
-for rate, kind, mean in zip(tried, lasting.kind, lasting.total, strict=True):
-    print(f"D = {rate:<4g}  {kind:<11}  mean total {mean:.3f}")
+for D in 0, 0.1, 1, 10:
+    lasting = attractor(seesaw(season, epsilon), D, start=[0.5, 0.5])
+    print(f"D = {D:<4g}  {lasting.kind:<11}  mean total {lasting.total:.3f}")
+book.glue(epsilon=epsilon)
 
-# %% tags=["hide-input"]
-times = np.linspace(0, 8 * season, 161)
-alone, linked = simulate(seesaw(season), [0, 0.1], [0.5, 0.5], times).transpose(1, 2, 0)
-fig_seasons, series = plt.subplots(figsize=(style.WIDTH, 3))
-for patch, own, fed, hue in zip("AB", alone, linked, style.PATCH_COLORS, strict=False):
-    series.semilogy(times, fed, color=hue, label=f"{patch}, linked")
-    series.semilogy(times, own, ":", color=hue, lw=1.3, label=f"{patch}, alone")
-series.set(xlabel="time", ylabel="population")
-series.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+# %%
+link, times = 0.1, np.linspace(0, 8 * season, 161)
+alone, linked = (simulate(seesaw(season, epsilon), D, [0.5, 0.5], times) for D in (0, link))
+fig_seasons, ax = plt.subplots(figsize=(style.WIDTH, 3))
+for i, patch, hue in zip([0, 1], "AB", style.PATCH_COLORS, strict=False):
+    ax.semilogy(times, linked[:, i], color=hue, label=f"{patch}, linked")
+    ax.semilogy(times, alone[:, i], ":", color=hue, lw=1.3, label=f"{patch}, alone")
+ax.set(xlabel="time", ylabel="population")
+ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 book.figure(
     "seasons",
     fig_seasons,
-    {"time": times, "alone": alone.sum(axis=0), "linked": linked.sum(axis=0)},
-    caption=f"Two sinks with seasons of $T = {season}$, alone and linked with $D = 0.1$. The scale is logarithmic.",
+    {"time": times} | {line.get_label(): line.get_ydata() for line in ax.lines},
+    caption=f"""Two sinks with seasons of $T = {season}$ and $\\varepsilon = {epsilon}$, alone and linked with
+    $D = {link}$. The scale is logarithmic.""",
     alt="The patches boom in turn. Alone, each peak is lower than the last. Linked, the peaks hold.",
 )
+
+
+# %% tags=["remove-cell"]
+def rare_growth(D: ArrayLike, T: ArrayLike, epsilon: float) -> NDArray:
+    s = np.sqrt(1 + D**2)
+    return np.arcsinh(D / s * np.sinh(s * T)) / T - D - epsilon
+
+
+scan = np.geomspace(1e-10, 30, 50_000)  # holds the window for every season and epsilon allowed
+grows = scan[rare_growth(scan, season, epsilon) > 0]
+window = f"from $D = {grows[0]:.2g}$ to {grows[-1]:.2g}" if grows.size else "at no dispersal"
+book.glue(window=window, season=season, mixed_years=np.cosh(1) * np.exp(-epsilon))
 
 # %% [markdown]
 # Alone, a patch loses more in its bad season than it regains. Linked, it never falls far, because its booming
@@ -278,7 +287,7 @@ book.figure(
 # \Lambda = \frac{1}{T} \operatorname{arsinh}\left(\frac{D}{s} \sinh sT\right) - D - \varepsilon, \qquad s = \sqrt{1 + D^2}.
 # $$
 #
-# For $T = {{ season }}$ this rate is positive from $D = {{ least }}$ to {{ most }}. **In this model, too much dispersal is as fatal
+# For $T = {{ season }}$ this rate is positive {{ window }}. **In this model, too much dispersal is as fatal
 # as none:** a well-mixed animal spends half of every season in the bad patch, and averages $-\varepsilon$. That needs
 # continuous time. Yearly breeders that mix perfectly average the two *factors*, $e^{\pm 1 - \varepsilon}$, and so multiply
 # by {{ mixed_years }} a year.
@@ -294,7 +303,7 @@ book.figure(
 # %%
 def explore(D: float = 0.1, T: float = 5) -> None:
     t = np.linspace(0, 60, 600)
-    plt.semilogy(t, simulate(seesaw(T), D, [0.5, 0.5], t), label=["A", "B"])
+    plt.semilogy(t, simulate(seesaw(T, epsilon), D, [0.5, 0.5], t), label=["A", "B"])
     plt.legend(title="population, by time")
     plt.show()
 
@@ -310,41 +319,42 @@ controls = interact(explore, **sliders)
 # ## Good and bad years at random
 #
 # Real years do not take turns. As in {doc}`When chance matters <chance>`, take Beverton–Holt growth with
-# $r = 1.65$, and multiply each year's young by a lognormal factor with mean 1 and $\sigma = {{ sigma }}$. Then a share $\delta$
-# changes patch. The two capacities are as 1 to 3, and both are too large for the {term}`chance` of single births to count.
+# $r = {{ r }}$, and multiply each year's young by a lognormal factor with mean 1 and $\sigma = {{ sigma }}$. Then a share $\delta$
+# changes patch. The two capacities are as {{ ratio }}, and both are too large for the {term}`chance` of single births to count.
 #
 # Each patch's luck has a shared part and an opposed part, weighted to give the correlation $\rho$. At 1 the patches
 # have the same years, and at 0 unrelated ones. We make eight long {term}`runs`. Every rate of dispersal meets the same
 # years (*common random numbers*), so little luck is left in a difference.
 
+
 # %% tags=["model"]
-R, RHO, DELTA = 1.65, np.array([-0.5, 0, 0.5, 1]), np.linspace(0, 0.5, 21)
-
-
-def gain(K: list, sigma: float) -> NDArray:
+def gain(r: ArrayLike, K: list, sigma: float, rho: list, delta: ArrayLike) -> NDArray:
     """What links add to the mean total, in % of capacity, by correlation, dispersal and run."""
-    rng, rho = np.random.default_rng(seed), RHO.reshape(-1, 1, 1, 1)
+    rng, r, rho = np.random.default_rng(seed), np.array(r), np.reshape(rho, (-1, 1, 1, 1))
 
     def breed(x: NDArray, t: int) -> NDArray:
         shared, opposed = rng.normal(size=(2, 8, 1))
         luck = np.sqrt((1 + rho) / 2) * shared + np.sqrt((1 - rho) / 2) * opposed * [1, -1]
-        return np.exp(sigma * luck - sigma**2 / 2) * R * x / (1 + (R - 1) * x / K)
+        return np.exp(sigma * luck - sigma**2 / 2) * r * x / (1 + (r - 1) * x / K)
 
-    start = np.full((len(RHO), len(DELTA), 8, 2), K)
-    total = attractor(Metapopulation(breed, discrete=True), DELTA[:, None], start).total
-    return 100 * (total - total[:, :1]) / sum(K)
+    rates = np.r_[0, delta][:, None]
+    start = np.full((len(rho), len(rates), 8, 2), K)
+    total = attractor(Metapopulation(breed, discrete=True), rates, start).total
+    return 100 * (total[:, 1:] - total[:, :1]) / sum(K)
 
 
 # %%
-capacities = [1, 3]
-gains = gain(capacities, sigma)
-calm = 100 * (equilibrium(BevertonHolt(R, capacities), DELTA).total / sum(capacities) - 1)
+PAIR = {"r": 1.65, "K": [1, 3]}
+RHO, DELTA = [-0.5, 0, 0.5, 1], np.linspace(0, 0.5, 21)
+gains = gain(**PAIR, sigma=sigma, rho=RHO, delta=DELTA)
+calm = 100 * (equilibrium(BevertonHolt(**PAIR), DELTA).total / sum(PAIR["K"]) - 1)
+book.glue(r=str(PAIR["r"]), ratio="{:g} to {:g}".format(*PAIR["K"]), sigma=sigma)
 
 # %% tags=["hide-input"]
 fig_years, curves = plt.subplots(figsize=(style.WIDTH, 3.3))
 means, error = gains.mean(axis=-1), gains.std(axis=-1, ddof=1).max() / np.sqrt(8)
-for rho, line in zip(RHO, means, strict=True):
-    curves.plot(DELTA, line, color=plt.cm.cividis(0.55 * (rho + 0.5)), label=f"$\\rho = {rho:g}$")
+for rho, line, hue in zip(RHO, means, plt.cm.cividis(np.linspace(0, 0.825, len(RHO))), strict=True):
+    curves.plot(DELTA, line, color=hue, label=f"$\\rho = {rho:g}$")
 curves.plot(DELTA, calm, "--", color=style.LOSS, label="all years alike")
 curves.axhline(0, color=style.GREY, ls=":", lw=1)
 curves.set(xlabel="share that moves, $\\delta$", ylabel="gain, % of capacity")
@@ -352,16 +362,15 @@ curves.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 book.figure(
     "years",
     fig_years,
-    [{"rho": rho, "delta": DELTA, "gain": line} for rho, line in zip(RHO, means, strict=True)],
-    caption=f"What links add to the mean total, for $K = {tuple(capacities)}$ and $\\sigma = {sigma}$. The largest standard error is {error:.1g} points.",
+    caption=f"What links add to the mean total, for $r = {PAIR['r']}$, $K = {tuple(PAIR['K'])}$ and $\\sigma = {sigma}$. The largest standard error is {error:.1g} points.",
     alt="The lower the correlation, the higher the curve. At 1, or with all years alike, links only lose.",
 )
 
 # %% [markdown]
 # With all years alike these links only lose, since they crowd the small patch. With unrelated years a weak link gains.
 # Growth is concave: a crowded patch wastes much of a good year, so ups and downs lower the mean. Links move a lucky patch's
-# surplus to an unlucky one, which has room. **Between patches that grow equally fast and feel the weather equally, they can even out only the luck
-# that is not shared.** If the growth rates differ, the patches answer the same year differently, and links can gain even at $\rho = 1$. For two equal patches
+# surplus to an unlucky one, which has room. **Between Beverton–Holt patches that grow equally fast and feel the weather equally, they can even out only the luck
+# that is not shared.** If the growth rates differ, or growth overshoots as {term}`Ricker growth` does, links can gain even at $\rho = 1$. For two equal patches
 # in mild weather, a Taylor expansion about $K$ puts the gain at $\delta = 1/2$ at $\sigma^2 (1 - \rho)\, r / (2r^2 - 2)$ of capacity.
 #
 # So large size alone does not make the equilibrium a safe guide. Ask also whether the patches share their weather,
@@ -388,11 +397,7 @@ bands &= always("BTE just if $-1 < g < -q$", (seen == "BTE") == ((g > -1) & (g <
 bands &= always(
     "with a sink, MD just if $-q < g < -1$", ((seen == "MD") == ((g > -b) & (g < -1)))[g < 0]
 )
-ours(
-    "The shifted map",
-    "Curves solved at 62 rates have six shapes, and two bands that need a bias.",
-    bands,
-)
+ours("The shifted map", "At 62 rates the curves have six shapes, and two bands need a bias.", bands)
 
 level = agree("$K_A + K_B$", abs(g) / c + 1, totals(abs(g), c, c / abs(g), [1])[0])
 ours("Densities", "With $q = K_B/K_A$, linked sources hold what they hold alone.", level)
@@ -427,33 +432,30 @@ ours("Yearly generations", "The formula and the two lines fit the solved curves.
 
 
 # %% tags=["hide-input"]
-def rare_growth(D: ArrayLike, T: ArrayLike) -> NDArray:
-    s = np.sqrt(1 + D**2)
-    return np.arcsinh(D / s * np.sinh(s * T)) / T - D - 0.1
-
+from scipy.linalg import expm
 
 Ds, Ts = log_uniform(draw, 1e-3, 10, 200, 1, 1), draw.uniform(0.2, 10, (200, 1, 1))
 first, second = (
     expm(Ts * (np.diag([r - 0.1, -r - 0.1]) + Ds * [[-1, 1], [1, -1]])) for r in (1, -1)
 )
 factor = abs(np.linalg.eigvals(second @ first)).max(axis=1)
-rare = agree("$e^{2T\\Lambda}$", np.exp(2 * Ts * rare_growth(Ds, Ts)).ravel(), factor)
-earlier, later = simulate(seesaw(5), 0.1, [1e-20, 1e-20], [50, 60]).sum(axis=1)
-rare &= agree(
-    "$\\Lambda$ from `seesaw`", rare_growth(0.1, 5), np.log(later / earlier) / 10, rtol=1e-6
-)
-rare &= always(
-    "it lasts if $\\Lambda > 0$", (lasting.total > 0) == (rare_growth(tried, season) > 0)
-)
+rare = agree("$e^{2T\\Lambda}$", np.exp(2 * Ts * rare_growth(Ds, Ts, 0.1)).ravel(), factor)
+sinks, tried = seesaw(T=5, epsilon=0.1), np.array([0, 0.1, 1, 10])
+exponents = rare_growth(tried, T=5, epsilon=0.1)
+earlier, later = simulate(sinks, tried[1], [1e-20, 1e-20], [50, 60]).sum(axis=1)
+rare &= agree("$\\Lambda$ from `seesaw`", exponents[1], np.log(later / earlier) / 10, rtol=1e-6)
+lasts = attractor(sinks, tried, start=[0.5, 0.5]).total > 0
+rare &= always("it lasts if $\\Lambda > 0$", lasts == (exponents > 0))
 ours("Two sinks", "$\\Lambda$ fits the seasons' matrices, and the fate of the crowded model.", rare)
-least, most = (brentq(rare_growth, *span, args=(season,)) for span in [(0, 0.5), (0.5, 30)])
-book.glue(least=f"{least:.2g}", most=f"{most:.2g}", season=season, sigma=sigma)
-book.glue(mixed_years=np.cosh(1) * np.exp(-0.1))
 
-steps = -np.diff(gains[:, 1:], axis=0).reshape(-1, 8)
+# %% tags=["hide-input"]
+rhos = np.array([-0.5, 0, 0.5, 1])
+rough = gain(r=1.65, K=[1, 3], sigma=0.5, rho=rhos, delta=np.linspace(0.025, 0.5, 20))
+steps = -np.diff(rough, axis=0).reshape(-1, 8)
 clear = always("by over four standard errors", steps.mean(1) > 4 * steps.std(1, ddof=1) / 8**0.5)
-ours("Random years", "At every dispersal drawn, each lower correlation gains more.", clear)
-taylor, mild = 100 * 0.05**2 * (1 - RHO) * R / (2 * R**2 - 2), gain([1, 1], 0.05)[:, -1].mean(1)
+ours("Random years", "At $\\sigma = 0.5$ and 20 rates, each lower correlation gains more.", clear)
+taylor = 100 * 0.05**2 * (1 - rhos) * 1.65 / (2 * 1.65**2 - 2)
+mild = gain(r=1.65, K=[1, 1], sigma=0.05, rho=rhos, delta=[0.5])[:, 0].mean(1)
 near = agree("$\\sigma^2 (1 - \\rho)\\, r / (2r^2 - 2)$", taylor, mild, rtol=0.03, atol=1e-9)
 ours("Mild weather", "The expansion gives the simulated gain at $\\sigma = 0.05$.", near)
 
@@ -491,9 +493,9 @@ ends = [yearly(delta) for delta in (0, 0.05, 0.8)]
 stream = BevertonHolt(r=[2, 1.5], K=[10, 1], harvest=[0.6, 0], links=[[0, 0.25], [1, 0]])
 assert np.allclose(ends, equilibrium(stream, [0, 0.05, 0.8]).total)
 assert ends[1] > ends[0] > 1e-9 > ends[2]
-print("BTE, as a = 0.8 lies between 1/b = 0.67 and 1 - q (b - 1) = 0.875.")
 assert response(stream, max_dispersal=0.8).scenario == "BTE"
-print("The totals are", ", ".join(f"{total:.3f}" for total in ends))
+book.answer(f"""BTE, as $a = 0.8$ lies between $1/b = 0.67$ and $1 - q (b - 1) = 0.875$.
+The totals are {", ".join(f"{total:.3f}" for total in ends)}.""")
 
 # %% tags=["remove-cell"]
 book.sliders(explore, sliders)
