@@ -14,9 +14,9 @@
 #
 # Because an equilibrium has no bad luck. A patch of a few animals dies out sooner or later, and
 # without links it stays empty. **Links raise the expected total when the patches that they refill
-# are worth more than the animals that they cost.** On the invented ring below, patches of {{ mean_8 }}
-# animals on average gain over {{ horizon }} years if more than {{ turn_8 }} of the emigrants arrive. Patches of {{ mean_16 }}
-# need {{ turn_16 }}, and from a mean of about 30 there is next to nothing to gain, unless catastrophes
+# are worth more than the animals that they cost.** On the invented ring below, patches with a mean of {{ mean_8 }}
+# animals gain over {{ horizon }} years if more than {{ turn_8 }} of the emigrants arrive. With a mean of {{ mean_16 }}
+# they need {{ turn_16 }}, and from a mean of about 30 there is next to nothing to gain, unless catastrophes
 # or bad years strike. Those numbers belong to one landscape and one horizon, and we shall see how far they move.
 #
 # :::{div} pd-goals
@@ -60,7 +60,7 @@ ours = partial(book.reproduced, origin="book")
 # %% [markdown]
 # ## Whole animals
 #
-# In a ring lie {{ count }} patches. They hold {{ shares }} times a mean `size`, in turn.
+# The ring has {{ count }} patches. They hold {{ shares }} times a mean `size`, in turn.
 # Each year the animals breed, as in {doc}`Grumbach et al. <grumbach_2023>`, with $r = {{ r }}$
 # everywhere. Then a share $\delta$ leaves for the two neighbours, and a share $s$ of those, the
 # {term}`survival`, arrives. So far that gives a mean, $m_i$. The next count is a Poisson draw around it:
@@ -170,12 +170,10 @@ for ax, ncols in (left, 3), (right, 2):
 book.figure(
     "years",
     fig_years,
-    [
-        {"survival": s, "year": years, "isolated": unlinked[years], "linked": path[i]}
-        for i, s in enumerate(arriving)
-    ],
-    atol={"linked": 6 * path_error.max()},
-    caption=f"""Patches of {", ".join(f"{K:g}" for K in occupied)} animals. The curves without links are exact. Those with
+    {"year": years, "isolated": unlinked[years]}
+    | {f"survival {s}": path[i] for i, s in enumerate(arriving)},
+    atol={f"survival {s}": 6 * path_error[i].max() for i, s in enumerate(arriving)},
+    caption=f"""Patches with $K$ = {", ".join(f"{K:g}" for K in occupied)}. The curves without links are exact. Those with
     links are means of {runs:,} runs with $\\delta = {leave}$, and their bars reach two standard errors each way. The CSV
     holds the right panel, at the years with bars.""",
     alt="""Left: a patch of 4 is soon lost, one of 8 slowly, and one of 12 more slowly still. Right: the total
@@ -307,25 +305,28 @@ book.figure(
     dispersal. With catastrophes it falls with size instead of rising.""",
 )
 told = len(few) // 2
-book.glue(told=f"{few[told]:g}", **{f"if_{i}": name for i, name in enumerate(turns) if i})
-book.glue(**{f"at_{i}": f"{each[1, told]:.2f}" for i, each in enumerate(turns.values())})
+at = {name: f"{each[1, told]:.2f}" for name, each in turns.items()}
+book.glue(told=f"{few[told]:g}", at_map=at["as on the map"])
+for key in titles:
+    said = [f"{at[name]} ({name})" for name, change in settings.items() if key in change]
+    book.glue(**{f"at_{key}": " and ".join(said) or "the same"})
 
-# %% tags=["remove-cell"]
+# %% tags=["hide-input"]
 linked, apart = ([last_totals(2000, d, horizon, sigma=v) for v in (0, 0.5)] for d in (leave, 0))
 points = 100 * np.subtract(linked, apart) / (SHARES.sum() * 2000)
 (calm, stormy), margin = points.mean(axis=1), 4 * points.std(axis=1) / np.sqrt(runs)
 book.glue(calm=f"{calm:+.1f}".replace("-", "−"), stormy=f"about {stormy:+.0f}")
 
 # %% [markdown]
-# Patches with a mean size of {{ told }} need a survival of {{ at_0 }} on the map. Change one thing at a time:
+# Patches with a mean size of {{ told }} need a survival of {{ at_map }} on the map. Change one thing at a time:
 #
-# - **The horizon.** The costs come at once, while empty patches pile up. Over {{ if_1 }} the turn is at
-#   {{ at_1 }}, and over {{ if_2 }} at {{ at_2 }}. This does not go on for ever: in the very long run every finite
+# - **The horizon.** The costs come at once, while empty patches pile up. The turn is at
+#   {{ at_steps }}. This does not go on for ever: in the very long run every finite
 #   population dies out, linked or not.
-# - **Dispersal.** A few immigrants refill a patch, but every emigrant runs the risk. If {{ if_3 }} the turn is
-#   at {{ at_3 }}, and if {{ if_4 }}, at {{ at_4 }}. A low turn need not mean a large gain.
-# - **Catastrophes.** Size is no shelter from these. With {{ if_5 }}, the yearly chance for each patch, the turn drops to
-#   {{ at_5 }}, and large patches gain too. Ours strike patches independently, and do not travel along links
+# - **Dispersal.** A few immigrants refill a patch, but every emigrant runs the risk. The turn is
+#   at {{ at_leave }}. A low turn need not mean a large gain.
+# - **Catastrophes.** Size is no shelter from these. Given a yearly chance of one in each patch, the turn drops to
+#   {{ at_risk }}, and large patches gain too. Ours strike patches independently, and do not travel along links
 #   as fire or disease may.
 #
 # The sizes also hang on the Poisson draw, which renews every animal each year. Long-lived adults would

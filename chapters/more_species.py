@@ -277,8 +277,8 @@ book.figure(
 )
 wins = leads[:, 1] > 1e-6
 when = "at the least leak drawn" if wins.any() else "at no leak drawn"
-if wins.any() and (first := wins.argmax()):
-    turn = brentq(lambda leak: lead(leak)[1] - 1e-6, leaks[first - 1], leaks[first], xtol=1e-3)
+if wins.any() and (i := wins.argmax()):
+    turn = brentq(lambda leak: lead(leak)[1] - 1e-6, leaks[i - 1], leaks[i], xtol=1e-3)
     when = f"once $m$ passes {turn:.2f}"
 book.glue(turn=when)
 
@@ -340,15 +340,16 @@ def twins(r: list, K: list, haste: float) -> Metapopulation:
 # %%
 TWINS = {"r": [2, 0.5], "K": [2, 1], "haste": 2}
 corridor = 0.1
-slow, fast = attractor(twins(**TWINS), corridor, START).total
-only_fast = attractor(twins(**TWINS), corridor, [[0, 0], [1, 1]]).total[1]
-print(f"together: {slow:.3f} slow and {fast:.3f} fast")
-print(f"the fast one alone: {only_fast:.3f}")
+first, second = attractor(twins(**TWINS), corridor, START).total
+only_first = attractor(twins(**TWINS), corridor, [[1, 1], [0, 0]]).total[0]
+only_second = attractor(twins(**TWINS), corridor, [[0, 0], [1, 1]]).total[1]
+print(f"together: {first:.3f} of the first and {second:.3f} of the second")
+print(f"alone:    {only_first:.3f} of the first or {only_second:.3f} of the second")
 book.glue(haste=TWINS["haste"], capacities="{:g} and {:g}".format(*TWINS["K"]))
-book.glue(only_fast=f"{only_fast:.3f}", slow=f"{slow:.3f}")
+book.glue(only_first=only_first, only_second=only_second)
 
 # %% [markdown]
-# Alone, the fast one makes the larger population, {{ only_fast }} against {{ slow }}. Together, it dies out. Movement takes animals on balance from the fuller patch, where
+# Alone, the faster second type makes the larger population, {{ only_second }} against {{ only_first }}. Together, it dies out. Movement takes animals on balance from the fuller patch, where
 # it has made room, to the emptier one, which it has overfilled. Let a resident that moves at the rate $D$ be at rest, with the growth per head
 # $\bar g + h$ in one patch and $\bar g - h$ in the other. A rare newcomer that moves at the rate $\delta$ grows at the larger {term}`eigenvalue` of its own Jacobian,
 #

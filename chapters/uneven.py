@@ -264,7 +264,7 @@ book.figure(
 )
 
 
-# %% tags=["remove-cell"]
+# %% tags=["hide-input"]
 def rare_growth(D: ArrayLike, T: ArrayLike, epsilon: float) -> NDArray:
     s = np.sqrt(1 + D**2)
     return np.arcsinh(D / s * np.sinh(s * T)) / T - D - epsilon
