@@ -254,7 +254,8 @@ def lead(leak: float) -> NDArray:
 leaks = np.array([0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.9, 1.1, 1.4, 1.7, 2])
 # Leave out a leak at which the even supply feeds no yeast, and a leak of 0 if sugar would pile up.
 feeds = leaks * LOSSES["d"] < 1 - LOSSES["d"]
-leaks = leaks[feeds & ((leaks > 0) | (rich_supply * LOSSES["g"] < 1 - LOSSES["d"]))]
+piles_up = rich_supply * (LOSSES["d"] + LOSSES["g"] * rich_supply) >= 1  # under perfect mixing
+leaks = leaks[feeds & ((leaks > 0) | (not piles_up))]
 leads = np.reshape([lead(leak) for leak in leaks], (-1, 2))
 fig_yeast, (left, right) = plt.subplots(1, 2, figsize=(style.WIDTH, 3.2))
 left.set(xscale="log", title=f"{yeast.scenario}, with a leak of {small_leak}")
