@@ -299,8 +299,8 @@ book.figure(
         for i, size in enumerate(few)
     ],
     atol={"gain": 6 * max(found[1].max() for found in varied.values())},
-    caption="""The turn, with its 95% interval, when one assumption changes. Links pay above a line. A point
-    at 1 means that we found no gain even when all arrive. The CSV holds the gains from which the turns are read.""",
+    caption=f"""The turn, with its 95% interval, when one assumption changes. Links pay above a line. A point
+    at {SURVIVAL[-1]:g} means that we found no gain at any survival tried. The CSV holds the gains from which the turns are read.""",
     alt="""Three panels of the survival needed against patch size. It is lower for a longer horizon and for less
     dispersal. With catastrophes it falls with size instead of rising.""",
 )

@@ -124,7 +124,7 @@ def totals(g: ArrayLike, c: ArrayLike, q: ArrayLike, rates: ArrayLike) -> NDArra
 
 
 ENDS, COLORS = [0, 1e-7, 1e6, 1e9], style.SCENARIO_COLORS | {"other": "white"}
-growth, crowding = np.linspace(-1.3 * bias, 2.5, 400), np.linspace(0.004, 1.5 * bias, 300)
+growth, crowding = np.linspace(-2.6, 2.5, 400), np.linspace(0.004, 1.5 * bias, 300)
 fig_bias, maps = plt.subplots(1, 3, figsize=(style.WIDTH, 3.5), sharey=True)
 samples = []
 for ax, q, way in zip(maps, [1 / bias, 1, bias], ["into A", "even", "into B"], strict=True):
