@@ -490,10 +490,10 @@ ours(
 # |---|---|---|
 # | breeding is seasonal | the same scenarios occur, with shifted boundaries, and a sink can lower the total all the way to perfect mixing without emptying both patches | {doc}`Grumbach <grumbach_2023>`, {doc}`Reurik <reurik_2025>` |
 # | some die on the way | a gain needs a high enough survival, and strong dispersal can empty even two sources | {doc}`Your own landscape <your_landscape>` |
-# | growth follows another law | between patches at a stable rest, weak dispersal helps if the fuller patch *pushes back harder*; a gain can end in extinction, and a loss can turn into a gain | {doc}`Your own growth law <growth_laws>` |
+# | growth follows another law | between patches at a stable rest, if all arrive, weak dispersal helps if the fuller patch *pushes back harder*; a gain can end in extinction, and a loss can turn into a gain | {doc}`Your own growth law <growth_laws>` |
 # | patches overshoot, or have an Allee effect | a weak link can calm chaos, rescue an empty patch or doom a full one | {doc}`Your own growth law <growth_laws>` |
 # | movement favours one direction | the boundaries between the scenarios shift, and a gain can end in extinction; evening out densities is one such case | {doc}`Uneven movement and years <uneven>` |
-# | seasons or years differ between the patches | two sinks can persist together, and links between like patches even out only the luck that is not shared | {doc}`Uneven movement and years <uneven>` |
+# | seasons or years differ between the patches | two sinks can persist together, and links between like Beverton–Holt patches even out only the luck that is not shared | {doc}`Uneven movement and years <uneven>` |
 # | you care about the catch | it can rise while the total falls | {doc}`Reurik <reurik_2025>` |
 # | crowding acts through a resource | the logistic model can give the wrong sign | {doc}`Arditi <arditi_2015>` |
 # | another species shares a patch | the sign depends on how the two interact | {doc}`Ruiz-Herrera <ruiz_herrera_2018>` |
