@@ -65,7 +65,8 @@ class Response(WithBestCatch):
     scenario : str
         The shape of the total: ``"MB"``, ``"UB"``, ``"BTD"``, ``"MD"``, ``"E"`` or ``"flat"``, as
         in `Classification`; ``"BTE"``, beneficial turning to extinction, if it peaks and then falls
-        to 0; or ``"other"``. A difference within three standard errors is none.
+        to 0; or ``"other"``, also where random years leave the shape in doubt. A difference within
+        three standard errors, or five with random years, is none.
     kind : ndarray of str, shape (m,)
         What the population does at each rate, as in `Attractor`.
     best_catch_dispersal, best_catch : float
@@ -205,10 +206,8 @@ def _followed(sweep: Sweep, top: float) -> Response:
     """Return the response of the one total that `sweep` counts."""
     curve = followed.Curve(sweep, top)
     crossings = curve.crossings()
-    best, best_catch = (
-        curve.peak(curve.total, curve.error),
-        curve.peak(curve.catch, curve.catch_error),
-    )
+    best = curve.peak(curve.total, curve.margins)
+    best_catch = curve.peak(curve.catch, curve.catch_margins)
     # A curve that is mostly unknown has no shape.
     unknown = curve.error > np.ptp(curve.total) + 1e-5 * curve.total
     unknown &= curve.kind == "unsettled"
@@ -216,7 +215,8 @@ def _followed(sweep: Sweep, top: float) -> Response:
     total = np.r_[curve.total, curve.at(top, curve.total)]
     # A total that only tends to 0 keeps falling by a steady share.
     total[-1] *= top < math.inf or total[-1] > 1e-2 * total[0] or total[-2] > 0.9 * total[-3]
-    named = named or shapes.scenario(total, np.r_[curve.error, curve.error[-1]])
+    named = named or shapes.scenario(total, np.pad(curve.margins, (0, 1), "edge"))
+    named = "other" if curve.in_doubt(named) else named
     marks = [*crossings, best, best_catch]
     curve.add(np.array([rate for rate in marks if rate < math.inf]))
     shown = _visible(curve.rates, curve.total, float(curve.error[0]), [*marks, top])
@@ -253,7 +253,7 @@ def trace(
         return np.column_stack([[0, curve.isolated, 0, 0], curve.table()])
 
     rates, total, _, _ = table()
-    brackets = rates[shapes.brackets(total, np.full(len(total), curve.noise / 2)),]
+    brackets = rates[shapes.brackets(total, np.full((len(total),) * 2, curve.noise)),]
     best_dispersal, best_total = continuation.optimum(curve, limit)
     crossings = [curve.root(low, high, of_slope=False).dispersal for low, high in brackets.tolist()]
 
@@ -269,7 +269,7 @@ def trace(
         best_total=best_total,
         ceiling=ceiling(solver),
         isolated=curve.isolated,
-        scenario=shapes.scenario(whole, np.full(len(whole), curve.noise / 2)),
+        scenario=shapes.scenario(whole, np.full((len(whole),) * 2, curve.noise)),
         kind=np.full(shown.sum(), "equilibrium"),
     )
     return found._searching(

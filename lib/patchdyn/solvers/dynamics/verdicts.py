@@ -124,6 +124,7 @@ class Verdicts:
         self.abundance, self.state = np.zeros((2, rows, cases))
         self.low, self.high, self.standard_error, self.catch = np.zeros((4, totals, cases))
         self.period = np.full(cases, np.nan)
+        self.scatter = np.zeros((BATCHES, rows, cases))  # Of irregular batches about their mean.
         self.smoothed = np.zeros(cases, bool)  # Whether a threshold was spread, which costs digits.
 
     def totals(self, x: Floats) -> Floats:
@@ -162,5 +163,7 @@ class Verdicts:
         whole = joined(batches)
         empty = empty & (whole.high < EMPTY_FOR_GOOD * whole.high.max(0))
         new = self.give("irregular", cases, those & ~drifts(batches, empty), whole, empty, x, True)
-        totals = self.totals(np.array([np.where(empty, 0, batch.mean) for batch in batches]))
+        means = np.array([np.where(empty, 0, batch.mean) for batch in batches])
+        self.scatter[..., cases[new]] = (means - means.mean(0))[..., new]
+        totals = self.totals(means)
         self.standard_error[:, cases[new]] = totals.std(0, ddof=1)[:, new] / np.sqrt(len(batches))
