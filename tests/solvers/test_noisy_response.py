@@ -55,7 +55,8 @@ def test_shared_years_do_not_hide_a_small_gain(noise, harvest):
     assert found.best_catch_dispersal == pytest.approx(RATES[catch.argmax()], abs=0.01)
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(k, marks=slow) for k in (1, 2))])
+@slow
+@pytest.mark.parametrize("seed", range(3))
 def test_a_gain_too_small_to_see_is_not_denied(seed):
     gain, _ = plain("apart", (2, 2.01))
     assert gain[1] > 0 > gain[-1]
