@@ -163,7 +163,9 @@ left.set(title="A patch on its own", xlabel="year", ylabel="chance that it is oc
 right.axhline(settled[0], color=style.GREY, ls=":", label="no links, no chance")
 right.plot(unlinked, label="no links")
 for i, s in enumerate(arriving):
-    right.errorbar(years, path[i], 2 * path_error[i], color=f"C{i + 1}", label=f"{s:.0%} arrive")
+    color = style.GAIN if path[i, -1] > unlinked[-1] else style.LOSS
+    look = {"marker": "osv^D"[i % 5], "ms": 3, "label": f"{s:.0%} arrive"}
+    right.errorbar(years, path[i], 2 * path_error[i], color=color, **look)
 right.set(title="The ring", xlabel="year", ylabel="expected total", ylim=(0, None))
 for ax, ncols in (left, 3), (right, 2):
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=ncols)

@@ -249,7 +249,10 @@ def described(model: LotkaVolterra) -> str:
     r, k, lam, mu, s, R = read(model).values()
     r, k = (", ".join(f"{value:g}" for value in values) for values in (r, k))
     own = f", $s = {s:g}$, $R = {R:g}$" if (s, R) != (1, 1) else ""
-    return rf"$r = ({r})$, $k = ({k})$, $\lambda = {lam:g}$, $\mu = {mu:g}${own} ({case_of(model)})"
+    case = (
+        case_of(model).replace(" ", ", case ") if case_of(model)[-1].isdigit() else case_of(model)
+    )
+    return rf"$r = ({r})$, $k = ({k})$, $\lambda = {lam:g}$, $\mu = {mu:g}${own} ({case})"
 
 
 def listed(panels: dict[str, LotkaVolterra]) -> str:
@@ -293,7 +296,7 @@ for column, (panel, model) in zip(axes.T, figure_1.items(), strict=True):
 book.figure(
     "1",
     fig_1,
-    caption=f"Dotted lines are the totals in isolation. {listed(figure_1)}",
+    caption=f"The totals of the two species against dispersal, and in isolation (dotted). {listed(figure_1)}",
     alt="In A the mobile species rises to a peak and falls. In B it only falls. The sedentary species falls in both.",
 )
 
@@ -386,7 +389,7 @@ for column, (panel, model) in zip(axes.T, figure_2.items(), strict=True):
 book.figure(
     "2",
     fig_2,
-    caption=f"The titles refer to weak dispersal. {listed(figure_2)}",
+    caption=f"As Figure 1, for other communities. The titles refer to weak dispersal. {listed(figure_2)}",
     alt="""Four pairs of curves. In A the mobile species rises and the sedentary one dies out. In B both
     rise at first. In C the mobile species falls and the sedentary one rises. In D both fall.""",
 )
@@ -487,7 +490,7 @@ fig_rescue.legend(loc="outside upper center", ncols=7, columnspacing=1.2)
 book.figure(
     "rescue",
     fig_rescue,
-    caption=rf"""The community has {described(contested)}. Species 2 starts at $y = {rare[2]:g}$, and
+    caption=rf"""Can dispersal bring species 2 back? The community has {described(contested)}. Species 2 starts at $y = {rare[2]:g}$, and
     panel (B) tries both signs of $\lambda$."""
     + r" The dotted line is $D_\text{rescue}$." * is_rescued,
     alt="""Dispersal lowers the mobile species in patch 2 until it crosses a threshold. From there the
@@ -562,7 +565,7 @@ fig_bistable.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper 
 book.figure(
     "bistable",
     fig_bistable,
-    caption=f"The two starts end apart where it is shaded. {listed(standoffs)}",
+    caption=f"The totals from two opposite starts, which end apart where it is shaded. {listed(standoffs)}",
     alt="In each panel two branches run apart over a shaded range of dispersal, and then one jumps to join the other.",
 )
 
@@ -617,7 +620,7 @@ for column, (panel, model) in zip(axes.T, food_chains.items(), strict=True):
 book.figure(
     "food",
     fig_food,
-    caption=f"Dotted lines are the totals in isolation. {listed(food_chains)}",
+    caption=f"As Figure 1, for the food chains. {listed(food_chains)}",
     alt="""Four pairs of curves. Both species gain at first in A and C. In B the prey returns from zero.
     In D the resource falls while its consumer rises to a peak.""",
 )

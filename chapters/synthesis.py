@@ -224,7 +224,7 @@ ax.spines[:].set_visible(False)
 book.figure(
     "classes",
     fig_classes,
-    None,
+    [{"class": name, "scenario": spans} for _, name, spans in bars],
     caption="""Which colours of the map fall in each paper's classes. Grey, red and green are the
     regions of Figure 6 of Jorba-Cuscó et al.""",
     alt="Bars show the classes of each paper as unions of the five scenarios.",

@@ -406,7 +406,7 @@ if wooded is not None:
     book.figure(
         "woods",
         fig_woods,
-        None,
+        {"wood": woods.ids, "empty (%)": risk if wooded.chance else ""},
         dense=True,
         caption="The invented woods." + " The shades are for today's links." * bool(wooded.chance),
         alt="The outlines of 18 woods, with their links and the three corridors of the plan",

@@ -56,7 +56,7 @@ def test_titles_captions_and_notices_follow_the_models(lesson):
     assert titles(lesson["fig_bistable"])[::2] == ["(A) no standoff", "(C) patch 1 reinforces"]
     assert titles(lesson["fig_food"])[0] == "(A) refuge"
     assert "1.5 × $D$" in titles(lesson["fig_4"])[1]
-    assert "$R = 0.4$ (competitor 3)" in caption(lesson, "fig_1")
+    assert "$R = 0.4$ (competitor, case 3)" in caption(lesson, "fig_1")
     assert "$k = (1, 2, 7)$" in caption(lesson, "fig_4")
     assert notices(lesson).count("of this figure") == 7
     assert r"lost at $D = \text{(none found)}$" in notices(lesson)

@@ -61,7 +61,7 @@ def link_files(markdown: str, folder: str) -> str:
     """Swap embedded pictures for their files in `folder`, and link each caption to its files."""
 
     def links(match: re.Match[str]) -> str:
-        thinning = f", thinned to as few as one point in {match[2]}" * (match[2] != "1")
+        thinning = f", thinned up to {match[2]}-fold" * (match[2] != "1")
         words = {"svg": "Picture (SVG)", "png": "Picture (PNG)", "csv": f"Numbers (CSV{thinning})"}
         files = (f'<a href="{folder}/{name}">{words[name[-3:]]}</a>' for name in match[1].split())
         return f'<span class="pd-files">{" · ".join(files)}</span>'
