@@ -228,7 +228,7 @@ same = agree("the total at each dispersal", totals, equilibrium(ponds, dispersal
 book.reproduced("Two ponds", "The plain code and patchdyn agree.", same, origin="book")
 
 # %% [markdown]
-# That green card is a test, which runs each time the book is built. "Our own" says that the statement
+# That card, green on the site, is a test, which runs each time the book is built. "Our own" says that the statement
 # is ours. Cards that test a paper's statements carry {doc}`other verdicts <report>`.
 #
 # In Jupyter this cell gives you sliders. Does the start change the end?

@@ -400,7 +400,8 @@ ours("Allee effect", "For $a = 0.3$ and 0.7 the jump comes at the fold, solved f
 # only a little, since the newcomers are too few to grow. Then, at {{ fold }}, that resting state vanishes in a
 # *fold* {term}`bifurcation`. **Past it, between patches that are alike, the corridor rescues the empty patch if $a < 1/2$. If $a > 1/2$ it
 # dooms the full patch**, and closing the corridor afterwards brings nothing back. We sampled this at the two thresholds drawn.
-# Size can outweigh the threshold: at $a = 0.6$ of each capacity, a full patch can rescue an empty one a third as large.
+# Size can outweigh the threshold: at $a = 0.6$ of each capacity, a full patch can rescue an empty one a third as large,
+# though a wider corridor dooms both.
 #
 # In Jupyter this cell gives sliders. Put your own law in `my_law`. Try several starts, and read `kind`
 # before you trust a total: `unsettled` means that it was still drifting.

@@ -15,7 +15,7 @@
 #
 # **A corridor can help both of two competitors, one, or neither. Our consumer, whose patches differ only in their supply of food, can gain by moving, but at rest
 # it beats an even supply only if uneaten food is lost.** And movement that raises the total may still lose to a slower rival.
-# Everything here has two evenly linked patches, continuous time, a constant environment and no deaths on the way. The
+# Everything here has two patches, continuous time, a constant environment and no deaths on the way. The
 # examples are invented, and we claim no novelty.
 #
 # :::{div} pd-goals
@@ -163,8 +163,9 @@ book.figure(
     "rivals",
     fig_rivals,
     dense=True,
-    caption=f"""Left, the signs of the two slopes at $D = 0$, for $a = {overlap}$ and $K$ = {CAPACITY.tolist()}. The circles
-    are the examples above. Right, the whole curves for one of them.""",
+    caption=f"""Left, the signs of the two slopes at $D = 0$, for $a = {overlap}$. In meadow and wood, the voles have
+    $K = ({CAPACITY[0, 0]:g}, {CAPACITY[0, 1]:g})$ and the mice $({CAPACITY[1, 0]:g}, {CAPACITY[1, 1]:g})$.
+    The circles are the examples above. Right, the whole curves for one of them.""",
     alt="A map with four regions. Both species gain if both grow fast at home, neither if both grow slowly, and otherwise only the faster.",
 )
 
@@ -299,8 +300,8 @@ book.glue(turn=when)
 # where $T = C_1 + C_2$. What is supplied either leaks or pays for deaths, and crowding costs more when the yeast is unevenly spread.
 # An even supply, on which both patches rest alike, has the same budget without the last term. **So at rest, an uneven supply holds more yeast
 # just when the leak that it saves exceeds $\tfrac{g}{2}(C_1 - C_2)^2$. With no leak it never does, at any dispersal.** This is
-# proved, for $d > 0$ and $g \ge 0$, and for any rule of eating that turns sugar into yeast at one fixed yield. It can fail if the patches differ in their
-# deaths too, or if deaths per head fall with crowding.
+# proved, for $d > 0$ and $g \ge 0$, and for any rule of eating that turns sugar into yeast at one fixed yield, if sugar is counted as the yeast
+# that it makes. It can fail if the patches differ in their deaths too, or if deaths per head fall with crowding.
 #
 # A leak can be saved, because yeast gathers where the sugar comes in, and eats it before it is lost. In our example, solved numerically, that wins
 # {{ turn }}. With a still larger leak, a supply spread thin feeds no yeast at all (exercise 2).

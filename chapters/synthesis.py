@@ -470,7 +470,7 @@ ours(
 )
 
 # %% [markdown]
-# And all five papers let **movement even out head counts**: an animal is as likely to leave a large
+# And between two patches, all five papers let **movement even out head counts**: an animal is as likely to leave a large
 # patch as a small one. Suppose instead that $K$ measures area, and that animals leave at a rate
 # proportional to $1/K$, which {term}`evens out densities <evening out densities>`. Full patches then
 # trade equal numbers, and without harvest or deaths on the way the whole effect vanishes. So find out how your species moves.

@@ -288,9 +288,9 @@ book.glue(window=window, season=season, mixed_years=np.cosh(1) * np.exp(-epsilon
 # $$
 #
 # For $T = {{ season }}$ this rate is positive {{ window }}. **In this model, too much dispersal is as fatal
-# as none:** a well-mixed animal spends half of every season in the bad patch, and averages $-\varepsilon$. That needs
-# continuous time. Yearly breeders that mix perfectly average the two *factors*, $e^{\pm 1 - \varepsilon}$, and so multiply
-# by {{ mixed_years }} a year.
+# as none:** a well-mixed animal spends half of every season in the bad patch, and averages $-\varepsilon$. That
+# average needs continuous time. Yearly breeders that mix perfectly average the two *factors*, $e^{\pm 1 - \varepsilon}$, and so multiply
+# by {{ mixed_years }} a year. They last if $e^\varepsilon < \cosh 1$.
 #
 # {cite:t}`katriel_2022` calls the survival of linked sinks *dispersal-induced growth*, and traces it to {cite:t}`jansen_1998` and
 # {cite:t}`roy_2005`. Benaïm et al. call it *inflation*, a word of {cite:t}`gonzalez_2002`, and prove that the least dispersal needed shrinks

@@ -85,6 +85,7 @@ def test_a_large_patch_rescues_a_small_one_above_the_allee_threshold_of_growth_l
     K = np.array([3, 1])
     unlike = Metapopulation(lambda N, t: N * (1 - N / K) * (N / K - 0.6))
     assert attractor(unlike, 0.03, [3, 0]).abundance == approx(K, rel=0.1)
+    assert attractor(unlike, 0.2, [3, 0]).kind == "extinct"
 
 
 @pytest.mark.parametrize("sigma", [0, 0.2])
