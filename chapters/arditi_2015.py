@@ -120,8 +120,13 @@ ponds = Logistic(r=[1, 2], K=[0.5, 1.5])
 channel = 0.3
 dug = solve_ivp(model_2, (0, 100), ponds.K, args=(*ponds.r, *ponds.K, channel), rtol=1e-8)
 print(f"total at t = 100: {dug.y[:, -1].sum():.3f}")
+
+# %% tags=["remove-cell"]
+if ponds.harvest.any() or ponds.survival.min() < 1 or ponds.links.tolist() != [[0, 1], [1, 0]]:
+    raise ValueError("this paper has two patches, set by r and K alone; `response` takes more")
 book.glue(r=written(ponds.r), K=written(ponds.K), channel=channel)
-book.glue(fish_1=100 * ponds.K[0], fish_2=100 * ponds.K[1], fish=100 * ponds.K.sum())
+fish_1, fish_2, fish = (f"{100 * K:,.10g}" for K in (*ponds.K, ponds.K.sum()))
+book.glue(fish_1=fish_1, fish_2=fish_2, fish=fish)
 
 # %% [markdown]
 # `patchdyn` solves for the equilibrium directly, and can go all the way to {term}`perfect mixing`:
@@ -734,7 +739,9 @@ def thresholds(p: Habitat) -> list[float]:
 
 for fate, beta in zip(["is lost", "survives again"], thresholds(table_4["5b"]), strict=False):
     print(f"the resource of patch 1 {fate} beyond β = {beta:.3f}")
-book.glue(beta_c=written(min(thresholds(table_4["5b"]), default=np.nan), ".3f"))
+mirrored = Habitat(*map(np.flip, table_4["5b"]))  # in case patch 2 is the poor one
+beta_c = min(thresholds(table_4["5b"]) + thresholds(mirrored), default=np.nan)
+book.glue(beta_c=written(beta_c, ".3f"))
 
 
 # %% tags=["hide-input"]

@@ -52,8 +52,8 @@ from patchdyn.book import Chapter, GridExplorer, Panel, always
 
 if not isinstance(runs, int) or runs < 200:
     raise ValueError(f"runs must be a whole number of at least 200; got {runs}")
-if not (1 <= size <= 300 and 0 <= leave <= 1 and isinstance(horizon, int) and horizon > 0):
-    raise ValueError("size must be from 1 to 300, leave from 0 to 1, and horizon whole years")
+if not (1 <= size <= 300 and 0 < leave <= 1 and isinstance(horizon, int) and horizon > 0):
+    raise ValueError("size must be from 1 to 300, leave over 0 and up to 1, horizon whole years")
 book = Chapter("chance")
 ours = partial(book.reproduced, origin="book")
 
@@ -163,7 +163,8 @@ left.set(title="A patch on its own", xlabel="year", ylabel="chance that it is oc
 right.axhline(settled[0], color=style.GREY, ls=":", label="no links, no chance")
 right.plot(unlinked, label="no links")
 for i, s in enumerate(arriving):
-    color = style.GAIN if path[i, -1] > unlinked[-1] else style.LOSS
+    lead, doubt = path[i, -1] - unlinked[-1], 2 * path_error[i, -1]
+    color = style.GAIN if lead > doubt else style.LOSS if lead < -doubt else style.GREY
     look = {"marker": "osv^D"[i % 5], "ms": 3, "label": f"{s:.0%} arrive"}
     right.errorbar(years, path[i], 2 * path_error[i], color=color, **look)
 right.set(title="The ring", xlabel="year", ylabel="expected total", ylim=(0, None))

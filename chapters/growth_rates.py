@@ -99,7 +99,7 @@ fit(survey(true_theta))
 # Here is one patch, watched in three ways.
 
 # %%
-patch = "S"
+patch = names[min(3, len(names) - 1)]
 watched = {
     "Rise and plateau": survey(true_theta)[[patch]],
     "The rise alone": survey(true_theta, years=7, start=0.02)[[patch]],

@@ -154,7 +154,7 @@ plane.set(xlabel="voles' growth rate at home", ylabel="mice's growth rate at hom
 followed = examples[len(examples) // 2]
 for species, color in ("voles", style.TOTAL), ("mice", style.CONTRAST):
     curve = response(rivals(*followed, CAPACITY, overlap), start=START, species=species)
-    change = 100 * (curve.total / curve.isolated - 1)
+    change = (100 * (curve.total / curve.isolated - 1)).round(6)  # so that no change is level
     side.semilogx(curve.dispersal, change, color=color, label=f"{species}: {curve.scenario}")
 side.axhline(0, color=style.GREY, ls=":", lw=1.2)
 side.set(title=f"Home rates {followed}", xlabel="dispersal $D$", ylabel="change in the total, %")
@@ -252,7 +252,7 @@ def lead(leak: float) -> NDArray:
     return 100 * (np.array([uneven.isolated, uneven.best_total]) / level - 1)
 
 
-leaks = np.array([0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.9, 1.1, 1.4, 1.7, 2])
+leaks = np.union1d([0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.9, 1.1, 1.4, 1.7, 2], small_leak)
 # Leave out a leak at which the even supply feeds no yeast, and a leak of 0 if sugar would pile up.
 feeds = leaks * LOSSES["d"] < 1 - LOSSES["d"]
 piles_up = rich_supply * (LOSSES["d"] + LOSSES["g"] * rich_supply) >= 1  # under perfect mixing

@@ -411,7 +411,9 @@ def ruler(ax: Axes, panel: str, model: Model) -> dict:
         ax.plot(reach, net_growth(model, reach[:, None])[:, patch], color=color, lw=3.5)
         if N_P and slanted[panel]:  # The slope triangle from perfect mixing to the nearest line.
             x, (near, mixed) = points[-2, patch], heights[-2:, patch]
-            ax.fill([N_P, N_P, x], [mixed, near, near], color=color, alpha=0.25, lw=0)
+            rise = net_growth(model, 1.000001 * points[-1:])[0, patch] - mixed
+            if rise * (near - mixed) * (x - N_P) > 0:  # Across a hump it can slope the wrong way.
+                ax.fill([N_P, N_P, x], [mixed, near, near], color=color, alpha=0.25, lw=0)
     beside, alive = {"textcoords": "offset points", "fontsize": 9}, points.any(axis=1)
     arrow = ARROW | {"lw": 1, "shrinkA": 0, "shrinkB": 0}
     for i in np.flatnonzero(alive):
@@ -1060,7 +1062,8 @@ book.figure(
     alt="A scenario map in which extinction has swallowed the MD region of the sinks, and a curve that reaches zero at a dispersal of 0.75.",
 )
 dies = f"none from $\\delta = {late.extinction_dispersal:.4g}$ on"
-book.glue(at_half=f"{curve[50]:.0f}", late=dies if late.scenario == "E" else "never dies out")
+at_half = f"{curve[50]:.0f}" if curve[50] >= 10 else f"{curve[50]:.2g}"
+book.glue(at_half=at_half, late=dies if late.scenario == "E" else "never dies out")
 
 # %% [markdown]
 # ## The code, checked

@@ -76,8 +76,14 @@ def test_what_does_not_exist_is_left_out():
     assert "does not settle" in names["fig_3"].axes[0].get_xlabel()
     assert not names["fig_c8"].axes[1].texts
     assert "$R_1$ survives" in caption(names, "fig_c9")
+    assert names["beta_c"] == approx(0.5, abs=0.05)  # as before the patches were swapped
     with pytest.raises(ValueError, match="needs b L > q"):
         names["reduced"](names["Habitat"](s=[1, 3], L=[1, 3], q=[1, 1]))
+
+
+def test_a_harvest_that_the_plain_code_would_ignore_is_refused():
+    with pytest.raises(ValueError, match="r and K alone"):
+        run("arditi_2015", {PONDS: "ponds = Logistic(r=[1, 2], K=[1, 2], harvest=[0, 1])"})
 
 
 @pytest.mark.parametrize("other", [{"survival": 0.3}, {"links": [[0, 5], [1, 0]]}])

@@ -75,6 +75,20 @@ def test_more_species():
     assert drawn(names["fig_rules"].axes[0], label="blindly: MD")[:, 1].max() < 200
 
 
+@pytest.mark.slow
+def test_more_species_with_like_patches_and_a_short_lived_yeast():
+    names = run(
+        "more_species", {"[[2, 1.2], [1.2, 2]]": "[[2, 2], [2, 2]]", '"d": 0.2,': '"d": 0.9,'}
+    )
+    assert not drawn(names["fig_rivals"].axes[1], label="voles: flat")[:, 1].any()
+    assert "once $m$ passes" in notices(names)
+
+
+def test_chance_needs_somebody_to_leave():
+    with pytest.raises(ValueError, match="leave over 0"):
+        run("chance", leave=0)
+
+
 def test_deaths_on_the_way_undo_the_rule_of_growth_laws():
     for survival, helps in (0.70, False), (0.73, True):
         ponds = Metapopulation(lambda N, t: [1, 2] * N * (1 - N / [50, 150]), survival=survival)
@@ -85,7 +99,7 @@ def test_a_large_patch_rescues_a_small_one_above_the_allee_threshold_of_growth_l
     K = np.array([3, 1])
     unlike = Metapopulation(lambda N, t: N * (1 - N / K) * (N / K - 0.6))
     assert attractor(unlike, 0.03, [3, 0]).abundance == approx(K, rel=0.1)
-    assert attractor(unlike, 0.2, [3, 0]).kind == "extinct"
+    assert attractor(unlike, 0.2, [3, 0]).total == 0
 
 
 @pytest.mark.parametrize("sigma", [0, 0.2])

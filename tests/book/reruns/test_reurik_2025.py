@@ -98,3 +98,9 @@ def test_the_edges_of_the_claims_on_continuous_time():
     assert (sources.scenario, sources.catch_scenario) == ("MB", "decreasing")
     fast = Logistic(r=[2, 11], K=[40, 60], harvest=[2.1, 0])  # never drawn down to K_B / 2
     assert equilibrium(fast, classify(fast).best_catch_dispersal).abundance[1] > 40
+
+
+@pytest.mark.slow
+def test_no_slope_triangle_falls_where_its_curve_rises():
+    names = run("reurik_2025", {'"K_B": 60}  # the': '"K_B": 600}  # the'}, **QUICK)
+    assert len(names["fig_4"].axes[1].patches) == 1  # the sink's
