@@ -104,6 +104,15 @@ def test_runs_at_once_leave_the_files_of_one(tmp_path):
             assert seen(tmp_path / str(trial)) in sets
 
 
+def test_a_run_that_finishes_during_the_first_check_is_not_in_the_way(tmp_path):
+    def earlier(path):
+        write(path, OLD)
+        return ()
+
+    Folder(tmp_path, "test", earlier).write({name: partial(put, NEW[name]) for name in NEW})
+    assert seen(tmp_path) == NEW
+
+
 def stop_at(step, stop, patch):
     """Call `stop` in place of the change to the disk that has this number."""
     count = itertools.count()

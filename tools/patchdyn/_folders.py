@@ -8,7 +8,7 @@ import hashlib
 import json
 import os
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -55,17 +55,21 @@ class Folder:
         found = {name: digest(self.path / name) for name in self.earlier(self.path)}
         return found | dict(self.vouched)
 
-    def check(self, names: Iterable[str], patience: float = 600) -> None:
+    def check(self, names: Collection[str], patience: float = 600) -> None:
         """Raise ValueError, before any work, if the files `names` could not be written."""
         nearest = next(path for path in (self.path, *self.path.absolute().parents) if path.exists())
         if not nearest.is_dir():
             raise ValueError(f"the results need a folder, but {nearest} is a file")
         if not os.access(nearest, os.W_OK):
             raise ValueError(f"cannot write in {nearest}; choose another folder")
-        if self._state.exists():
-            with self.staging(patience):
+        if not self._state.exists():
+            try:
                 return self._refuse(names, self.listed())
-        self._refuse(names, self.listed())
+            except (ValueError, OSError):
+                if not self._state.exists():  # If it does now, another run began meanwhile.
+                    raise
+        with self.staging(patience):
+            self._refuse(names, self.listed())
 
     def write(self, writers: Mapping[str, Callable[[Path], None]]) -> None:
         """Replace all our files by those that `writers` make."""

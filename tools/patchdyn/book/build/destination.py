@@ -41,7 +41,7 @@ def claimed(
     ]
     for folder in folders:
         scope = tuple(scopes[folder.path])
-        folder.check((n for n in (*expected, *folder.listed()) if n.startswith(scope)), patience=0)
+        folder.check([n for n in (*expected, *folder.listed()) if n.startswith(scope)], patience=0)
 
     def store(passed: bool) -> None:
         for folder in folders:
