@@ -52,6 +52,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from patchdyn import Logistic, LotkaVolterra, classify, equilibrium, simulate
+from patchdyn.book import slope
 from patchdyn.plots import phase_plane, response_curve, scenario_map, style
 
 # %% tags=["hide-input"]
@@ -68,7 +69,6 @@ from patchdyn.book import (
     TwoPatchExplorer,
     agree,
     always,
-    slope,
 )
 
 if not isinstance(n_points, int) or n_points < 10:

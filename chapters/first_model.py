@@ -87,7 +87,7 @@ def follow(start: list, times: list, D: float) -> np.ndarray:
 #
 # Stock each pond with a few fish, and follow them through the years.
 
-# %%
+# %% tags=["model"]
 years = np.linspace(0, 8, 81)
 fish = follow(start=[5, 5], times=years, D=D)
 names = ["small pond", "large pond"] if K1 < K2 else ["large pond", "small pond"]

@@ -45,6 +45,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from patchdyn import BevertonHolt, Logistic, classify, equilibrium
+from patchdyn.book import log_uniform
 from patchdyn.plots import response_curve, style
 
 FISHED, RESERVE = style.PATCH_COLORS[:2]
@@ -87,7 +88,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Patch
 
 from patchdyn import simulate
-from patchdyn.book import Chapter, Check, TwoPatchExplorer, agree, always, log_uniform, shape
+from patchdyn.book import Chapter, Check, TwoPatchExplorer, agree, always, shape
 from patchdyn.plots import scenario_map
 
 book = Chapter("reurik_2025")

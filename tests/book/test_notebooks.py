@@ -10,7 +10,7 @@ import pytest
 
 from book.rerunning import notices, run
 from patchdyn.book import Chapter, chapter, source
-from patchdyn.book.build import prose
+from patchdyn.book.build import notebooks, prose
 from places import ROOT
 
 BUILT = ROOT / "_build" / "notebooks"
@@ -62,3 +62,11 @@ def test_a_table_is_compared_by_its_numbers_and_a_readers_own_with_nothing(monke
     assert "pd-changed" not in "".join(shown)
     book.table("1", stored.assign(**{"$r_1$": 7.0}), caption=caption)
     assert "this table" in shown[-2]
+
+
+@pytest.mark.parametrize("name", [name[7:] for name in NOTEBOOKS if name.startswith("checks/")])
+def test_the_models_that_the_checks_load_need_no_other_cell(name):
+    lesson = notebooks.read(ROOT / "chapters" / f"{name}.py")
+    cells = [*notebooks.tagged(lesson, "parameters"), *notebooks.tagged(lesson, "model")]
+    undefined = [sys.executable, "-m", "ruff", "check", "--isolated", "--select=F821", "-"]
+    subprocess.run(undefined, input="\n".join(c.source for c in cells).encode(), check=True)

@@ -112,7 +112,7 @@ def test_the_pdf_has_every_lesson_and_no_link_to_this_disk(chromium, site, tmp_p
     assert f"· {len(texts)}" in texts[-1]
     assert "Figure C.9." in " ".join(texts)
     solutions = [
-        max(filter(str.isascii, cell.source.splitlines()), key=len)
+        max(filter(str.isascii, notebooks.PLUMBING.sub("", cell.source).splitlines()), key=len)
         for name in lessons
         for cell in notebooks.tagged(notebooks.read(ROOT / "chapters" / f"{name}.py"), "solution")
         if cell.cell_type == "code"
@@ -120,6 +120,7 @@ def test_the_pdf_has_every_lesson_and_no_link_to_this_disk(chromium, site, tmp_p
     letters = "".join(texts).replace(" ", "")
     assert solutions
     assert [line for line in solutions if line.replace(" ", "") not in letters] == []
+    assert "Full ponds trade equal numbers." in " ".join(texts)  # A solution's answer.
     assert b"file://" not in (tmp_path / "a.pdf").read_bytes()
 
 
