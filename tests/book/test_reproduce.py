@@ -9,14 +9,17 @@ import stat
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 
+import jupytext
 import psutil
 import pytest
 
 import patchdyn
 from patchdyn._folders import files_in
+from patchdyn.book.build import execute
 from patchdyn.cli import main
 from places import ROOT
 
@@ -300,6 +303,19 @@ def test_a_write_that_fails_for_lack_of_room_says_so(book):
 
     done = subprocess.run(COMMAND, cwd=book, capture_output=True, text=True, preexec_fn=limit)
     assert (done.returncode, "File too large" in done.stderr) == (2, True)
+
+
+def test_a_chapter_that_fails_before_anyone_waits_for_it_stops_the_run(tmp_path, monkeypatch):
+    class Prompt(ThreadPoolExecutor):
+        def submit(self, *arguments):
+            wait([task := super().submit(*arguments)])
+            return task
+
+    monkeypatch.setattr(execute, "ThreadPoolExecutor", Prompt)
+    (tmp_path / "figures").touch()
+    run = execute.Run("ponds", jupytext.reads(CHAPTER, "py"), {}, tmp_path)
+    with pytest.raises(FileExistsError, match="figures"):
+        execute.execute([run], jobs=1, timeout=60, say=print)
 
 
 def test_other_parameters_change_the_run_but_not_the_baseline(book):

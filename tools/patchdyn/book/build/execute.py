@@ -91,8 +91,9 @@ def execute(runs: Sequence[Run], jobs: int, timeout: float, say: Callable[[str],
     with ThreadPoolExecutor(jobs) as pool:
         tasks = [pool.submit(work, run) for run in ordered]
         try:
-            while not all(task.done() for task in tasks):
+            while tasks:
                 for task in wait(tasks, _SECONDS_BETWEEN_REPORTS, FIRST_EXCEPTION).done:
+                    tasks.remove(task)
                     task.result()
                 if active := [f"{run.name} is at {run.position}" for run in runs if run.position]:
                     say("  " + "; ".join(active))
